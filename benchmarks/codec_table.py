@@ -15,8 +15,9 @@ import yaml
 from measure import Table
 
 import fringebench as fb
-from fringebench.coding.pictures import quantised_parts
-from fringebench.coding.pipeline import decode_stream, encode_hologram
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.frames.channels import quantised_parts
 from fringebench.coding.registry import make_codec
 from fringebench.holograms.resolve import SETTING_NAMES
 from fringebench.holograms.synthesis.options import SCENE_OPTIONS

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import fringebench as fb
 from fringebench.coding.capabilities import planes_for
-from fringebench.coding.conformance import CTC_RATES
-from fringebench.coding.pipeline import encode_hologram
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.plugins.conformance import CTC_RATES
 from fringebench.coding.registry import make_codec
 
 MOST_MEAN_ENCODES = 6

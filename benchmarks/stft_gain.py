@@ -15,7 +15,7 @@ import yaml
 from measure import Table
 
 import fringebench as fb
-from fringebench.coding.pipeline import encode_hologram
+from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.holograms.synthesis.scenes import describe, synthesize
 from fringebench.metrics.bjontegaard import bjontegaard_delta

@@ -16,8 +16,9 @@ from PIL import Image
 import fringebench as fb
 from fringebench.coding.byte_reader import DamagedStream
 from fringebench.coding.codecs.base import BilevelCodec, FieldCodec
-from fringebench.coding.ffmpeg_pictures import run_ffmpeg
-from fringebench.coding.pipeline import decode_stream, encode_hologram
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.external.ffmpeg import run_ffmpeg
 from fringebench.coding.registry import make_codec
 from fringebench.support.errors import FringebenchError
 

@@ -6,7 +6,7 @@ import pytest
 from toy_codecs import snr
 
 import fringebench as fb
-from fringebench.coding.conformance import probe_hologram
+from fringebench.coding.plugins.conformance import probe_hologram
 
 
 @pytest.fixture

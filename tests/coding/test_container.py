@@ -13,7 +13,7 @@ from toy_codecs import Filler, snr
 import fringebench as fb
 from fringebench.coding import container
 from fringebench.coding.byte_reader import ByteReader, decimal, signed_varint, sized, varint
-from fringebench.coding.conformance import probe_hologram
+from fringebench.coding.plugins.conformance import probe_hologram
 
 # Each is also kept in tests/data/bitstreams, as the first version of the container wrote it.
 SAMPLES = {

@@ -3,8 +3,8 @@ import pytest
 from toy_codecs import Filler, Packed, Steps, TiledJpeg2000
 
 import fringebench as fb
-from fringebench.coding.conformance import probe_hologram
-from fringebench.coding.lossless import is_exact
+from fringebench.coding.frames.lossless import is_exact
+from fringebench.coding.plugins.conformance import probe_hologram
 from fringebench.coding.registry import make_codec
 
 RANDOM = np.random.default_rng(0)

@@ -8,9 +8,10 @@ from toy_codecs import Filler, Steps, TiledJpeg2000, snr
 import fringebench as fb
 from fringebench.coding import memory
 from fringebench.coding.capabilities import planes_for, precisions_for
-from fringebench.coding.conformance import probe_hologram
-from fringebench.coding.pipeline import decode_stream, encode_hologram
-from fringebench.coding.planes import round_trip_snr
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.frames.planes import round_trip_snr
+from fringebench.coding.plugins.conformance import probe_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.holograms.samples import ArraySamples, FrameSamples
 

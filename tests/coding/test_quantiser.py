@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fringebench.coding.quantiser import Quantiser, camera_quantiser, ctc_quantiser
-from fringebench.coding.tiles import tile_windows
+from fringebench.coding.frames.quantiser import Quantiser, camera_quantiser, ctc_quantiser
+from fringebench.coding.frames.tiles import tile_windows
 
 
 def ctc_equation_8(x, levels, xmax):

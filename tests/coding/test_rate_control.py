@@ -9,10 +9,11 @@ from toy_codecs import Filler, Steps, TiledHevc, TiledJpeg2000, snr
 import fringebench as fb
 from fringebench.coding.byte_reader import ByteReader
 from fringebench.coding.codecs.jpeg2000 import Jpeg2000
-from fringebench.coding.conformance import probe_hologram
 from fringebench.coding.container import unpack
-from fringebench.coding.pipeline import decode_stream, encode_hologram
-from fringebench.coding.rate_search import Trials, knob_axis, search
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.plugins.conformance import probe_hologram
+from fringebench.coding.rate.search import Trials, knob_axis, search
 from fringebench.coding.registry import make_codec
 
 RATES = (0.1, 0.25, 0.5, 1, 2, 4)

@@ -12,7 +12,7 @@ from toy_codecs import snr
 import fringebench as fb
 from fringebench.coding import container
 from fringebench.coding.byte_reader import DamagedStream
-from fringebench.coding.pipeline import encode_hologram
+from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.holograms.synthesis.scenes import describe
 

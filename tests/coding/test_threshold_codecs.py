@@ -4,7 +4,8 @@ import pytest
 import fringebench as fb
 from fringebench.coding.codecs.block_dft import BlockDft
 from fringebench.coding.codecs.qnt import Qnt
-from fringebench.coding.pipeline import decode_stream, encode_hologram
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.support.errors import FringebenchError
 

@@ -12,9 +12,10 @@ from toy_codecs import Filler, Steps, snr
 
 import fringebench as fb
 from fringebench.coding.capabilities import identity
-from fringebench.coding.conformance import check_codec, probe_hologram
-from fringebench.coding.exchange import read_samples, write_samples
-from fringebench.coding.pipeline import decode_stream, encode_hologram
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import encode_hologram
+from fringebench.coding.plugins.conformance import check_codec, probe_hologram
+from fringebench.coding.plugins.exchange import read_samples, write_samples
 from fringebench.coding.registry import BUILT_IN, built_in_name, make_codec
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "adding-a-codec.md").read_text(encoding="utf-8")

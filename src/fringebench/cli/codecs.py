@@ -49,7 +49,7 @@ def _list(as_json: bool) -> None:
 
 
 def _check(name: str, assignments: list[str] | None, study: Study, as_json: bool) -> None:
-    from fringebench.coding.conformance import check_codec
+    from fringebench.coding.plugins.conformance import check_codec
 
     findings, stdout = [], sys.stdout
     with prints_aside():

@@ -9,12 +9,12 @@ import numpy as np
 from fringebench.coding.calls import Caller
 from fringebench.coding.capabilities import precisions_for
 from fringebench.coding.codecs.base import PRECISIONS, Codec, CodecError
-from fringebench.coding.declarations import check_declarations
-from fringebench.coding.encoding import MOST_BPP
-from fringebench.coding.lossless import is_exact
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import MOST_BPP, Encoded, encode_hologram
+from fringebench.coding.frames.lossless import is_exact
+from fringebench.coding.frames.planes import PLANES
 from fringebench.coding.memory import peak_bytes, require_room
-from fringebench.coding.pipeline import Encoded, decode_stream, encode_hologram
-from fringebench.coding.planes import PLANES
+from fringebench.coding.plugins.declarations import check_declarations
 from fringebench.coding.registry import built_in_name, make_codec
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.errors import FringebenchError, choose

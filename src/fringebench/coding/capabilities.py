@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fringebench.coding.codecs.base import PRECISIONS, BilevelCodec, Codec, FieldCodec, PictureCodec
-from fringebench.coding.planes import PLANES
+from fringebench.coding.frames.planes import PLANES
 from fringebench.coding.registry import built_in_name
 from fringebench.support.errors import FringebenchError
 
@@ -49,7 +49,7 @@ def identity(codec: Codec) -> Identity:
     modules = tuple(dict.fromkeys(name for name in names if name.startswith("fringebench.")))
     files = list(codec.files())
     if not built_in_name(codec):
-        from fringebench.coding.plugins import with_neighbours
+        from fringebench.coding.plugins.classes import with_neighbours
 
         sources = (getattr(sys.modules.get(name), "__file__", None) for name in names if name not in modules)
         files = with_neighbours([*(Path(source) for source in sources if source), *map(Path, files)])

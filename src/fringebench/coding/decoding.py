@@ -4,17 +4,18 @@ import math
 
 import numpy as np
 
-from fringebench.coding import container, fields, lossless
+from fringebench.coding import container
 from fringebench.coding.byte_reader import ByteReader, DamagedStream
 from fringebench.coding.calls import Caller
 from fringebench.coding.capabilities import family_of
 from fringebench.coding.codecs.base import Codec
 from fringebench.coding.container import Header
+from fringebench.coding.frames import fields, lossless
+from fringebench.coding.frames.channels import decode_channel
+from fringebench.coding.frames.planes import empty_object_plane, to_hologram_plane
+from fringebench.coding.frames.tiles import channel_views
 from fringebench.coding.memory import peak_bytes, require_room
-from fringebench.coding.pictures import decode_channel
-from fringebench.coding.planes import empty_object_plane, to_hologram_plane
 from fringebench.coding.registry import BUILT_IN, built_in_class
-from fringebench.coding.tiles import channel_views
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.samples import ArraySamples, FrameSamples, Samples
 from fringebench.holograms.settings import Rendering

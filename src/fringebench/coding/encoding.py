@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringebench.coding import container, fields, lossless
+from fringebench.coding import container
 from fringebench.coding.calls import Caller
 from fringebench.coding.capabilities import family_of, planes_for, precisions_for
 from fringebench.coding.codecs.base import Codec, PictureCodec
 from fringebench.coding.container import Header
-from fringebench.coding.pictures import PictureCoder, quantised_parts
-from fringebench.coding.planes import PLANES, to_coded_plane
-from fringebench.coding.rate_control import encode_to_budget
-from fringebench.coding.rate_search import TOLERANCE, Choice
+from fringebench.coding.frames import fields, lossless
+from fringebench.coding.frames.channels import PictureCoder, quantised_parts
+from fringebench.coding.frames.planes import PLANES, to_coded_plane
+from fringebench.coding.rate.control import encode_to_budget
+from fringebench.coding.rate.search import TOLERANCE, Choice
 from fringebench.coding.registry import built_in_name, quantiser_depth
 from fringebench.holograms.checks import check_values, check_wavelengths
 from fringebench.holograms.hologram import Hologram

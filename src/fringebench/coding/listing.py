@@ -5,7 +5,7 @@ from typing import Any
 
 from fringebench.coding.capabilities import planes_for
 from fringebench.coding.codecs.base import Codec
-from fringebench.coding.plugins import installed_plugins
+from fringebench.coding.plugins.classes import installed_plugins
 from fringebench.coding.registry import BUILT_IN, make_codec
 from fringebench.support.errors import FringebenchError
 

@@ -51,7 +51,7 @@ def resolve_type(spelt: object) -> str:
     try:
         return choose("codec", spelt, (*BUILT_IN, *_USER_TYPES))
     except FringebenchError:
-        from fringebench.coding.plugins import installed_plugins
+        from fringebench.coding.plugins.classes import installed_plugins
 
         return choose("codec", spelt, (*BUILT_IN, *_USER_TYPES, *installed_plugins()))
 
@@ -81,10 +81,10 @@ def _construct(kind: str, options: dict[str, Any], folder: Path) -> Codec:
         cls = built_in_class(kind)
         return cls(**checked_options(cls, options, folder))
     if kind == "command":
-        from fringebench.coding.codecs.command import command_codec
+        from fringebench.coding.plugins.command import command_codec
 
         return command_codec(options, folder)
-    from fringebench.coding.plugins import python_codec
+    from fringebench.coding.plugins.classes import python_codec
 
     return python_codec(kind, options, folder)
 

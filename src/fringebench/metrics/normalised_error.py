@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fringebench.metrics.no_reference.pictures import channels_of, checked_picture
+from fringebench.metrics.no_reference.inputs import channels_of, checked_picture
 from fringebench.metrics.no_reference.regions import parse_region
 from fringebench.metrics.pairs import same_shape
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from fringebench.metrics.no_reference.pictures import blocks_of, luma
+from fringebench.metrics.no_reference.inputs import blocks_of, luma
 from fringebench.metrics.no_reference.regions import Region
 from fringebench.study.task import Task
 from fringebench.support.images import read_png, write_png

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fringebench.metrics.no_reference.pictures import channels_of, checked_picture, from_channels, full_scale
+from fringebench.metrics.no_reference.inputs import channels_of, checked_picture, from_channels, full_scale
 from fringebench.speckle import local, patches
 from fringebench.speckle.windows import Noise, estimate_noise
 from fringebench.support.errors import FringebenchError, choose, suggestion

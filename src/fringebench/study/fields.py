@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from fringebench.coding.planes import PLANES
+from fringebench.coding.frames.planes import PLANES
 from fringebench.study.yaml_file import as_typed
 from fringebench.support.errors import FringebenchError, choose, suggestion
 from fringebench.support.units import as_list, parse_length, parse_number, parse_size

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
 
-from fringebench.coding.planes import PLANES
+from fringebench.coding.frames.planes import PLANES
 from fringebench.holograms.resolve import SETTING_NAMES
 from fringebench.holograms.synthesis.options import SCENE_OPTIONS
 from fringebench.metrics.bjontegaard import INTERPOLATIONS

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fringebench.coding.codecs.base import Knob
-from fringebench.coding.ffmpeg_pictures import FfmpegCodec, decode_picture, encode_picture
+from fringebench.coding.external.ffmpeg import FfmpegCodec, decode_picture, encode_picture
 from fringebench.support.errors import FringebenchError
 
 # `good` beat `allintra` in both time and squared error on holograms. Grey input makes a monochrome stream.

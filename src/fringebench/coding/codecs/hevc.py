@@ -9,8 +9,8 @@ from typing import Literal
 import numpy as np
 
 from fringebench.coding.codecs.base import Knob
-from fringebench.coding.ffmpeg_pictures import FfmpegCodec, decode_picture, encode_picture, format_depth
-from fringebench.coding.programs import scratch_folder
+from fringebench.coding.external.ffmpeg import FfmpegCodec, decode_picture, encode_picture, format_depth
+from fringebench.coding.external.programs import scratch_folder
 
 Preset = Literal[
     "ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"

@@ -6,7 +6,7 @@ import numpy as np
 
 from fringebench.coding.codecs.base import Knob, PictureCodec
 from fringebench.coding.codecs.outside import OutsideCodec, raw_bytes, read_raw
-from fringebench.coding.programs import run_program, scratch_folder
+from fringebench.coding.external.programs import run_program, scratch_folder
 
 # Listings 1 and 2 of the CTC, but for the files, the size and the QP, which are on the command line.
 _CTC_SETTINGS = {

@@ -8,8 +8,8 @@ import numpy as np
 from fringebench.coding.byte_reader import DamagedStream
 from fringebench.coding.codecs.base import BilevelCodec
 from fringebench.coding.codecs.outside import OutsideCodec
-from fringebench.coding.netpbm import pbm_bytes, read_pbm
-from fringebench.coding.programs import run_program
+from fringebench.coding.external.netpbm import pbm_bytes, read_pbm
+from fringebench.coding.external.programs import run_program
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 from fringebench.coding import container
 from fringebench.coding.byte_reader import ByteReader, DamagedStream
 from fringebench.coding.codecs.base import BilevelCodec
-from fringebench.coding.tiles import Window, read_tiles
+from fringebench.coding.frames.tiles import Window, read_tiles
 from fringebench.support.errors import FringebenchError
 
 _FILE_START = b"\x97JB2\r\n\x1a\n\x01"  # segments in sequence, and the number of pages follows

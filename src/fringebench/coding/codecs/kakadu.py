@@ -6,7 +6,7 @@ import numpy as np
 
 from fringebench.coding.codecs.base import Knob, PictureCodec
 from fringebench.coding.codecs.outside import OutsideCodec, raw_bytes, read_raw
-from fringebench.coding.programs import run_program, scratch_folder
+from fringebench.coding.external.programs import run_program, scratch_folder
 
 _CTC_SETTINGS = ("-precise", "-no_weights")
 _CTC_STEP = f"Qstep={2**-16:.16f}"

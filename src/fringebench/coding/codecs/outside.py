@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from fringebench.coding.codecs.base import Codec, CodecError
-from fringebench.coding.programs import find_program
+from fringebench.coding.external.programs import find_program
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fringebench.coding.codecs.base import CodecError, Knob
-from fringebench.coding.ffmpeg_pictures import FfmpegCodec, decode_picture, run_ffmpeg
+from fringebench.coding.external.ffmpeg import FfmpegCodec, decode_picture, run_ffmpeg
 
 _DEPTH = 10
 # ffmpeg hands VVenC 4:2:0 only, but the stream can still be 4:0:0. The rest drops headers made for video.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from fringebench.holograms.formats import matlab, npy, pictures, text
+from fringebench.holograms.formats import image_files, matlab, npy, text
 from fringebench.holograms.formats.stored import Stored
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import decoding, head_of, picture_format
@@ -51,15 +51,15 @@ def arrays_in(path: Path) -> list[Stored]:
 
             return hdf5_arrays(path)
         if form in ("png", "bmp", "jpeg"):
-            return pictures.picture_arrays(path, form)
+            return image_files.picture_arrays(path, form)
         return {
             "npy": npy.npy_arrays,
             "zip": npy.zip_arrays,
             "mat4": matlab.v4_arrays,
             "mat5": matlab.v5_arrays,
-            "tiff": pictures.tiff_arrays,
-            "exr": pictures.exr_arrays,
-            "netpbm": pictures.netpbm_arrays,
+            "tiff": image_files.tiff_arrays,
+            "exr": image_files.exr_arrays,
+            "netpbm": image_files.netpbm_arrays,
             "text": text.text_arrays,
         }[form](path)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fringebench.holograms.synthesis.builtin import LAYERED, SCENES, Scene
 from fringebench.holograms.synthesis.options import SceneOptions, read_options
-from fringebench.holograms.synthesis.pictures import read_layers, read_picture_with_depth
+from fringebench.holograms.synthesis.picture_scenes import read_layers, read_picture_with_depth
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.units import as_list
 

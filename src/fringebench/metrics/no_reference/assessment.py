@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fringebench.metrics.no_reference import blur, contrast, differences, edges, spectral
-from fringebench.metrics.no_reference.pictures import (
+from fringebench.metrics.no_reference.inputs import (
     WHITE,
     checked_picture,
     full_scale,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fringebench.metrics.no_reference.pictures import blocks_of
+from fringebench.metrics.no_reference.inputs import blocks_of
 
 _BLOCK = 64  # pixels: about what the fovea sees
 _EDGE_SHARE = 0.002  # of a block's pixels, above which it is not smooth

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fringebench.metrics.no_reference.pictures import WHITE, channels_of
+from fringebench.metrics.no_reference.inputs import WHITE, channels_of
 from fringebench.metrics.no_reference.regions import Region
 
 

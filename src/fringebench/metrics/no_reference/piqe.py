@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fringebench.metrics.no_reference.pictures import WHITE, blocks_of
+from fringebench.metrics.no_reference.inputs import WHITE, blocks_of
 
 _BLOCK = 16
 _ACTIVE = 0.1  # the variance of a block's coefficients above which the eye attends to it

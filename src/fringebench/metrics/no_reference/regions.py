@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fringebench.metrics.no_reference.pictures import blocks_of, channels_of, luma
+from fringebench.metrics.no_reference.inputs import blocks_of, channels_of, luma
 from fringebench.support.errors import FringebenchError
 from fringebench.support.units import as_list
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from fringebench.coding.byte_reader import DamagedStream
 from fringebench.coding.codecs.base import CodecError
-from fringebench.coding.lossless import is_exact
-from fringebench.coding.planes import round_trip_snr
+from fringebench.coding.frames.lossless import is_exact
+from fringebench.coding.frames.planes import round_trip_snr
 from fringebench.holograms.writing import save
 from fringebench.study.task import Task
 from fringebench.study.tasks.coders import decode_bitstream

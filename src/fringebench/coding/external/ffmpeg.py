@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fringebench.coding.codecs.base import CodecError, PictureCodec
-from fringebench.coding.programs import find_program, run_program
+from fringebench.coding.external.programs import find_program, run_program
 
 _OTHER_FFMPEG = "IMAGEIO_FFMPEG_EXE"
 _BITEXACT = {"fflags": "+bitexact", "flags": "+bitexact"}

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fringebench.coding.byte_reader import ByteReader, DamagedStream, decimal
-from fringebench.coding.tiles import bands
+from fringebench.coding.frames.tiles import bands
 
 _SEARCH_SAMPLES = 2**14
 _SEARCH_STEPS = 24  # narrows Xmax to 1e-5 of the largest sample, under one step at 16 bits

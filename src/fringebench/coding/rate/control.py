@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from fringebench.coding.codecs.base import Knob
-from fringebench.coding.pictures import Part, PictureCoder
-from fringebench.coding.rate_model import OCTAVES, modelled_rates, rates_at
-from fringebench.coding.rate_search import TOLERANCE, Axis, Choice, Trials, knob_axis, search, setting_at
-from fringebench.coding.tiles import Window, tile_windows
+from fringebench.coding.frames.channels import Part, PictureCoder
+from fringebench.coding.frames.tiles import Window, tile_windows
+from fringebench.coding.rate.model import OCTAVES, modelled_rates, rates_at
+from fringebench.coding.rate.search import TOLERANCE, Axis, Choice, Trials, knob_axis, search, setting_at
 from fringebench.support.threads import parallel_map
 
 _LEAST_GAIN = 0.125

@@ -9,8 +9,9 @@ import numpy as np
 
 from fringebench.coding.capabilities import planes_for, precisions_for
 from fringebench.coding.codecs.base import Codec
-from fringebench.coding.lossless import is_exact
-from fringebench.coding.pipeline import Encoded, decode_stream, encode_hologram
+from fringebench.coding.decoding import decode_stream
+from fringebench.coding.encoding import Encoded, encode_hologram
+from fringebench.coding.frames.lossless import is_exact
 from fringebench.holograms.hologram import Hologram
 from fringebench.metrics.fidelity import snr
 from fringebench.support.errors import FringebenchError

@@ -12,8 +12,8 @@ from typing import Any
 
 from fringebench.coding.calls import describe
 from fringebench.coding.codecs.base import BilevelCodec, Codec, FieldCodec, PictureCodec
-from fringebench.coding.declarations import check_declarations
 from fringebench.coding.options import checked_options, convert
+from fringebench.coding.plugins.declarations import check_declarations
 from fringebench.support.errors import FringebenchError, suggestion
 
 ENTRY_POINT_GROUP = "fringebench.codecs"

@@ -8,9 +8,9 @@ import numpy as np
 from fringebench.coding.byte_reader import ByteReader, sized
 from fringebench.coding.calls import Caller
 from fringebench.coding.codecs.base import Knob, PictureCodec
-from fringebench.coding.quantiser import Quantiser, camera_quantiser, ctc_quantiser, integer_range
-from fringebench.coding.rate_search import Choice
-from fringebench.coding.tiles import Window, fill_tiles, parts_of, read_tiles, tile_windows
+from fringebench.coding.frames.quantiser import Quantiser, camera_quantiser, ctc_quantiser, integer_range
+from fringebench.coding.frames.tiles import Window, fill_tiles, parts_of, read_tiles, tile_windows
+from fringebench.coding.rate.search import Choice
 from fringebench.support.threads import parallel_map
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fringebench.coding.programs import find_program
+from fringebench.coding.external.programs import find_program
 from fringebench.support.errors import FringebenchError, suggestion
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")

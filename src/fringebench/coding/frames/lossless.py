@@ -12,8 +12,21 @@ import numpy as np
 from fringebench.coding.byte_reader import ByteReader, DamagedStream, sized, varint
 from fringebench.coding.calls import Caller
 from fringebench.coding.container import Header
-from fringebench.coding.quantiser import Quantiser, exact_quantiser, integer_range, nearest, widest_quantiser
-from fringebench.coding.tiles import bands, channel_views, fill_tiles, parts_of, read_tiles, tile_windows
+from fringebench.coding.frames.quantiser import (
+    Quantiser,
+    exact_quantiser,
+    integer_range,
+    nearest,
+    widest_quantiser,
+)
+from fringebench.coding.frames.tiles import (
+    bands,
+    channel_views,
+    fill_tiles,
+    parts_of,
+    read_tiles,
+    tile_windows,
+)
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.threads import parallel_map
 

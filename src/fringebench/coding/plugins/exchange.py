@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from fringebench.coding.codecs.base import CodecError
-from fringebench.coding.netpbm import pgm_bytes, read_pgm
+from fringebench.coding.external.netpbm import pgm_bytes, read_pgm
 
 Format = Literal["npy", "mat", "raw", "pgm"]
 

@@ -5,7 +5,7 @@ import numpy as np
 from fringebench.coding.calls import Caller
 from fringebench.coding.codecs.base import FieldCodec
 from fringebench.coding.container import Header
-from fringebench.coding.rate_search import Choice, Trials, knob_axis, search
+from fringebench.coding.rate.search import Choice, Trials, knob_axis, search
 from fringebench.holograms.hologram import Hologram
 
 

@@ -6,7 +6,7 @@ picture against the whole. No rate that is reported comes from it.
 
 import numpy as np
 
-from fringebench.coding.quantiser import Quantiser
+from fringebench.coding.frames.quantiser import Quantiser
 
 _BLOCK = 16
 _BINS_PER_OCTAVE = 8

@@ -8,10 +8,10 @@ import numpy as np
 
 from fringebench.coding.calls import check_knob
 from fringebench.coding.codecs.base import Codec, CodecError, FieldCodec, Knob, PictureCodec
-from fringebench.coding.exchange import Format, read_samples, write_samples
+from fringebench.coding.external.programs import DEFAULT_TIMEOUT, run_program, scratch_folder
 from fringebench.coding.options import checked_options
-from fringebench.coding.programs import DEFAULT_TIMEOUT, run_program, scratch_folder
-from fringebench.coding.templates import Template
+from fringebench.coding.plugins.exchange import Format, read_samples, write_samples
+from fringebench.coding.plugins.templates import Template
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.errors import FringebenchError
 

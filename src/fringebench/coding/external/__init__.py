@@ -1,0 +1,1 @@
+"""Running the outside programs that do an anchor's coding."""

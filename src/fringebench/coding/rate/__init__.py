@@ -1,0 +1,1 @@
+"""Rate control: finding the setting at which a codec spends a given number of bytes."""
