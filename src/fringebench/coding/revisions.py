@@ -1,4 +1,4 @@
-"""The revisions of the built-in codecs. Add a `Change` when a codec's bitstreams or decoded samples change."""
+"""The revisions of the built-in codecs. Add a `Change` when bitstreams or decoded samples change."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
