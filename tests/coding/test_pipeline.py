@@ -171,7 +171,7 @@ def test_a_request_that_cannot_be_met_says_why(kind, arguments, message):
 
 
 def test_a_job_too_large_for_the_machine_is_refused_before_a_sample_is_read(monkeypatch):
-    monkeypatch.setattr(memory, "machine_memory", lambda: 4 * 10**9)
+    monkeypatch.setattr(memory, "machine_bytes", lambda: 4 * 10**9)
     small = probe_hologram((16, 16))
     frames = FrameSamples((16384, 16384), small.dtype, 1, lambda index: pytest.fail("it was read"))
     with pytest.raises(fb.FringebenchError, match=r"GB of memory, and there are 4\.0"):

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 from fringebench.coding.codecs.base import Codec, FieldCodec
 from fringebench.support.errors import FringebenchError
+from fringebench.support.machine import machine_bytes
 
 _INTERPRETER = 400 * 2**20  # with NumPy, a codec's library, or numba while it compiles
 _PER_THREAD = 100 * 2**20  # a child process before it has a picture; bands of arithmetic
@@ -55,18 +55,8 @@ def peak_bytes(
 def require_room(needed: int) -> None:
     """Refuse a job of `needed` bytes that this machine cannot hold, before it starts."""
     # Any machine that runs Python has this much, and small jobs are spared the import.
-    if needed > 2**30 and needed > (there := machine_memory()):
+    if needed > 2**30 and needed > (there := machine_bytes()):
         raise FringebenchError(
             f"This may need {needed / 1e9:.1f} GB of memory, and there are {there / 1e9:.1f} GB. "
             "Use a larger machine, or fewer threads (FRINGEBENCH_THREADS)."
         )
-
-
-def machine_memory() -> int:
-    """The machine's memory in bytes, or less where a container or a batch job is held to less."""
-    import psutil
-
-    limit = Path("/sys/fs/cgroup/memory.max")
-    allowed = limit.read_text().strip() if limit.exists() else ""
-    total = psutil.virtual_memory().total
-    return min(total, int(allowed)) if allowed.isdecimal() else total

@@ -1,14 +1,17 @@
 """The decorator for compiled loops. Importing this imports numba, so import its users late."""
 
+import hashlib
 import os
 import stat
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -19,19 +22,41 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def compile_lazily(function: Callable[..., Any]) -> Any:
-        with suppress(RuntimeError):
-            return numba.njit(cache=True, nogil=True, **options)(function)
-        config: Any = numba.config
-        configured = config.CACHE_DIR
+        # numba names its files after the function, and numbers those of all processors in one index, without
+        # a lock. Two nodes that compiled at once could each be left with code made for the other.
+        name = function.__qualname__
+        function.__qualname__ = f"{name}_{_processor()}"
         try:
-            config.CACHE_DIR = str(_private_folder())
-            return numba.njit(cache=True, nogil=True, **options)(function)
-        except (RuntimeError, OSError):
-            return numba.njit(nogil=True, **options)(function)
+            return _cached(function, options)
         finally:
-            config.CACHE_DIR = configured
+            function.__qualname__ = name
 
     return compile_lazily
+
+
+def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    with suppress(RuntimeError):
+        return numba.njit(cache=True, nogil=True, **options)(function)
+    config: Any = numba.config
+    configured = config.CACHE_DIR
+    try:
+        config.CACHE_DIR = str(_private_folder())
+        return numba.njit(cache=True, nogil=True, **options)(function)
+    except (RuntimeError, OSError):
+        return numba.njit(nogil=True, **options)(function)
+    finally:
+        config.CACHE_DIR = configured
+
+
+@cache
+def _processor() -> str:
+    """A short name for the kind of processor that numba compiles for."""
+    config: Any = numba.config
+    traits = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    traits += [config.CPU_NAME, config.CPU_FEATURES, config.ENABLE_AVX]
+    with suppress(RuntimeError):  # LLVM cannot list the features of every processor
+        traits.append(llvm.get_host_cpu_features().flatten())
+    return hashlib.sha256(repr(traits).encode()).hexdigest()[:8]
 
 
 def _private_folder() -> Path:

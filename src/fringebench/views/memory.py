@@ -4,13 +4,13 @@ They count the interpreter and what is read through `Hologram.read`, but not a h
 """
 
 import math
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from fringebench.optics.fft import FFTW_SAMPLES, complex_type
 from fringebench.support.errors import FringebenchError
+from fringebench.support.machine import machine_bytes
 from fringebench.support.threads import thread_count
 from fringebench.views.geometry import ViewPlan
 
@@ -81,18 +81,6 @@ def score_view_bytes(shape: tuple[int, ...], threads: int | None = None) -> int:
     return (
         _overhead(shape, threads) + 4 * math.prod(shape) + max(2 * math.prod(shape), 6 * math.prod(shape[:2]))
     )
-
-
-def machine_bytes() -> int:
-    """The machine's memory, or its container's limit if that is lower."""
-    import psutil
-
-    limits = [psutil.virtual_memory().total]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        file = Path("/sys/fs/cgroup", name)
-        if file.is_file() and (text := file.read_text().strip()).isdecimal():
-            limits.append(int(text))
-    return min(limits)
 
 
 def require_memory(needed: int, job: str, cure: str) -> None:
