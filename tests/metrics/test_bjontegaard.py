@@ -40,13 +40,44 @@ def test_an_error_measure_falls_with_the_rate():
     [
         (ANCHOR[:3] * 2, "too few points"),
         ([*ANCHOR, (8, 0)], "not monotonic"),
-        ([(rate, quality + 100) for rate, quality in ANCHOR], "no overlap"),
+        ([(100 * rate, quality + 100) for rate, quality in ANCHOR], "no overlap"),
     ],
 )
 def test_no_number_is_given_without_grounds(test, cause):
     delta = bjontegaard_delta(ANCHOR, test)
     assert (delta.bd_rate_percent, delta.bd_quality) == (None, None)
-    assert cause in delta.note
+    assert all(cause in note for note in (delta.note, delta.rate_note, delta.quality_note))
+
+
+def test_each_delta_needs_only_its_own_overlap():
+    above = bjontegaard_delta(ANCHOR, [(rate, quality + 100) for rate, quality in ANCHOR])
+    assert (above.bd_rate_percent, above.bd_quality, above.overlap) == (None, pytest.approx(100), 0)
+    assert (above.note, above.quality_note) == ("BD-rate: no overlap in quality", "")
+    left = bjontegaard_delta(ANCHOR, [(rate / 100, quality) for rate, quality in ANCHOR])
+    assert (left.bd_rate_percent, left.bd_quality) == (pytest.approx(-99), None)
+    assert (left.rate_note, left.quality_note) == ("", "no overlap in rate")
+
+
+def test_low_overlap_is_noted_for_the_delta_that_it_affects():
+    delta = bjontegaard_delta(ANCHOR, [(rate, quality + 8) for rate, quality in ANCHOR])
+    assert delta.overlap == pytest.approx(16 / 32)
+    assert delta.note.startswith("BD-rate: low overlap")
+    assert not delta.quality_note
+
+
+def test_a_fit_that_overshoots_is_withheld_or_noted():
+    def rate_of(anchor, test, interpolation):
+        curves = (zip(RATES[1:], qualities, strict=True) for qualities in (anchor, test))
+        delta = bjontegaard_delta(*curves, interpolation)
+        return delta.bd_rate_percent, "overshoots" in delta.rate_note
+
+    saturating = (0.95, 0.995, 0.9993, 0.9998), (0.956, 0.9968, 0.9997, 0.99985)
+    assert rate_of(*saturating, "cubic") == (None, True)
+    percent, noted = rate_of(*saturating, "pchip")
+    assert percent < 0
+    assert not noted
+    bent = (0.8, 0.93, 0.97, 0.98)
+    assert rate_of(bent, bent, "cubic") == (0, True)
 
 
 def test_command(cli, tmp_path):

@@ -1,6 +1,5 @@
 """`fringebench bd`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -22,14 +21,15 @@ def command(
     from fringebench.metrics.bjontegaard import bjontegaard_delta
 
     delta = bjontegaard_delta(_curve(anchor), _curve(test), interpolation)
-    if delta.bd_quality is None:
+    if delta.bd_quality is None and delta.bd_rate_percent is None:
         raise FringebenchError(
             f"These curves have no Bjøntegaard difference: {delta.note}. "
             "Give two monotonic curves of four points or more, over a shared range."
         )
     if delta.note:
-        warn(f"{delta.note}, so the figures describe only a part of the curves.")
-    show({**asdict(delta), "note": delta.note or None}, as_json)
+        warn(f"{delta.note}.")
+    figures = {name: getattr(delta, name) for name in ("bd_rate_percent", "bd_quality", "overlap")}
+    show({**figures, "note": delta.note or None}, as_json)
 
 
 def _curve(path: Path) -> list[tuple[float, float]]:
