@@ -1,4 +1,4 @@
-"""The .fbh file: a header, one record for each frame, and a checksum. docs/coding.md gives the layout."""
+"""The .fbh file: a header, one record for each frame, and a checksum. Layout: docs/formats/container.md."""
 
 import zlib
 from collections.abc import Sequence
