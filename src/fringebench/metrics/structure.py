@@ -7,8 +7,9 @@ import numpy as np
 
 from fringebench.metrics.local import gaussian, loops_for, over_tiles, require_window
 from fringebench.metrics.pairs import channel_pairs, image_pairs, mean, part_pairs, peak_of, value_range
+from fringebench.metrics.table import METRICS
 
-SSIM_WINDOW = 11
+SSIM_WINDOW = METRICS["ssim"].smallest_side
 
 
 def ssim(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:

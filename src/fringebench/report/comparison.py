@@ -5,7 +5,7 @@ from dataclasses import asdict
 from statistics import fmean
 
 from fringebench.metrics.bjontegaard import Delta, bjontegaard_delta
-from fringebench.report.measures import MEASURES, PHASE_LIMIT
+from fringebench.metrics.table import METRICS, PHASE_LIMIT
 from fringebench.report.rows import Row, finite, grouped
 
 _SAME_RATE = 0.02
@@ -17,7 +17,7 @@ def bjontegaard_rows(points: list[Row], anchor: tuple[str, str], interpolation: 
     rows = []
     for (hologram,), own in grouped(points, "hologram").items():
         curves = {key: _distinct(curve) for key, curve in grouped(own, "codec", "plane").items()}
-        metrics = [name for name in MEASURES if any(row.get(name) is not None for row in own)]
+        metrics = [name for name in METRICS if any(row.get(name) is not None for row in own)]
         for (codec, plane), curve in curves.items():
             for metric in metrics if (codec, plane) != anchor else ():
                 delta = Delta(note="the anchor has no curve for this hologram")
@@ -26,7 +26,7 @@ def bjontegaard_rows(points: list[Row], anchor: tuple[str, str], interpolation: 
                         _scores(curves[anchor], metric),
                         _scores(curve, metric),
                         interpolation,
-                        higher_is_better=MEASURES[metric].higher_is_better,
+                        higher_is_better=METRICS[metric].higher_is_better,
                     )
                 identity = {"hologram": hologram, "codec": codec, "plane": plane, "metric": metric}
                 rows.append(
@@ -85,7 +85,7 @@ def _unranked(deltas: list[Row], metric: str) -> str:
 
 
 def _leader(best: list[Row], deltas: list[Row], metric: str) -> str:
-    measure = MEASURES[metric]
+    measure = METRICS[metric]
     anchor = (best[0]["anchor_codec"], best[0]["anchor_plane"])
     (leader, wins), *others = Counter((row["codec"], row["plane"]) for row in best).most_common()
     if others and others[0][1] == wins:

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
+from fringebench.metrics.table import METRICS, PHASE_LIMIT
 from fringebench.report.comparison import corner_rows
-from fringebench.report.measures import MEASURES, PHASE_LIMIT
 from fringebench.report.rows import Row, finite, grouped, read_summary
 from fringebench.report.style import LINE_STYLES, journal_figure, look, save_figure
 from fringebench.study.task import Task
@@ -31,7 +31,7 @@ def write_figures(task: Task) -> dict[str, list[str]]:
         row for row in summary["rate_distortion"] if row["hologram"] == name and row["status"] != "failed"
     ]
     made = []
-    for metric in MEASURES:
+    for metric in METRICS:
         if rows := [row for row in points if finite(row.get(metric))]:
             plot_curves(rows, metric, codecs, folder / metric)
             made.append(metric)
@@ -56,7 +56,7 @@ def plot_curves(rows: list[Row], metric: str, codecs: list[str], stem: Path) -> 
             )
         colour = rows[0]["channels"] > 1
         axes.set(
-            xlabel=f"Bit rate (bpp{', all channels' * colour})", ylabel=MEASURES[metric].axis, xscale="log"
+            xlabel=f"Bit rate (bpp{', all channels' * colour})", ylabel=METRICS[metric].axis, xscale="log"
         )
         plain = FuncFormatter(lambda value, _: f"{value:g}")
         rates = [row["bpp"] for row in rows]
@@ -64,7 +64,7 @@ def plot_curves(rows: list[Row], metric: str, codecs: list[str], stem: Path) -> 
         axes.xaxis.set(
             major_locator=LogLocator(subs=steps), major_formatter=plain, minor_locator=NullLocator()
         )
-        if MEASURES[metric].unit == "rad" and all(row[metric] > 0 for row in rows):
+        if METRICS[metric].unit == "rad" and all(row[metric] > 0 for row in rows):
             axes.set_yscale("log")
             axes.yaxis.set(
                 major_locator=LogLocator(subs=(1, 3)), major_formatter=plain, minor_locator=NullLocator()

@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from fringebench.metrics.table import LEADING, METRICS
 from fringebench.report.comparison import curve_name
-from fringebench.report.measures import LEADING, MEASURES
 from fringebench.report.rows import Row
 
 _LATEX = {
@@ -41,7 +41,7 @@ def grid_of(rows: list[Row], columns: Mapping[str, str], caption: str = "") -> G
 def bjontegaard_grid(deltas: list[Row], brief: bool = False) -> Grid:
     """The deltas against the anchor; `brief` keeps the leading metrics only."""
     rows = [
-        {**row, "metric": MEASURES[row["metric"]].axis}
+        {**row, "metric": METRICS[row["metric"]].axis}
         for row in deltas
         if not brief or row["metric"] in LEADING
     ]
@@ -64,8 +64,8 @@ def _cell(value: Any, key: str) -> str:
         return f"{value:+.1f}"
     if key == "bd_quality":
         return f"{value:+.3f}"
-    if key in MEASURES:
-        return f"{value:.2f}" if MEASURES[key].unit == "dB" else f"{value:.4f}"
+    if key in METRICS:
+        return format(value, METRICS[key].number_format)
     return f"{value:.4g}"
 
 

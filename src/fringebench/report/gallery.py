@@ -7,9 +7,9 @@ from typing import Any
 
 from PIL import Image
 
+from fringebench.metrics.table import METRICS
 from fringebench.report.comparison import curve_name
 from fringebench.report.formats import grid_of
-from fringebench.report.measures import MEASURES
 from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, grouped
 from fringebench.support.jsonfiles import read_json
 
@@ -63,7 +63,7 @@ def _caption(bpp: float, scores: Row) -> str:
     names = [name for name in ("psnr", "ssim", "vifp", "wrapped_phase_rmse") if scores.get(name) is not None]
     cells = grid_of([scores], dict.fromkeys(names, "")).rows[0]
     parts = [
-        f"{MEASURES[name].label} {cell} {MEASURES[name].unit}".strip()
+        f"{METRICS[name].label} {cell} {METRICS[name].unit}".strip()
         for name, cell in zip(names, cells, strict=True)
     ]
     return ", ".join([f"{bpp:.3g} bpp", *parts])

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from fringebench.metrics.table import LEADING, METRICS, PHASE_LIMIT
 from fringebench.report.comparison import curve_name, phase_limit_rows, verdict, winners
 from fringebench.report.formats import Grid, bjontegaard_grid, grid_of
 from fringebench.report.gallery import data_uri, viewers
-from fringebench.report.measures import LEADING, MEASURES, PHASE_LIMIT
 from fringebench.report.rows import Row, read_summary
 from fringebench.report.templates import render
 from fringebench.study.task import Task
@@ -15,7 +15,7 @@ from fringebench.support.jsonfiles import read_json
 
 _NAMES = {"hologram": "Hologram", "codec": "Codec", "plane": "Plane"}
 _RATES = {"point": "Point", "target_bpp": "Target (bpp)", "bpp": "Rate (bpp)", "status": "Status"}
-_SCORES = {name: measure.axis for name, measure in MEASURES.items()}
+_SCORES = {name: measure.axis for name, measure in METRICS.items()}
 # The rest are in figures/, where a study of many holograms has them too.
 _FIGURES_FOR_MANY = (*LEADING, "wrapped_phase_rmse", "phase_rmse")
 _MANY_HOLOGRAMS = 8
@@ -53,7 +53,7 @@ def _winners(deltas: list[Row]) -> Grid:
             unranked = f"curves without a delta: {row['unranked']}" if row["unranked"] else ""
             note = "; ".join(filter(None, (row["note"], unranked)))
             best = curve_name(row["codec"], row["plane"])
-            rows.append({**row, "metric": MEASURES[metric].label, "best": best, "note": note})
+            rows.append({**row, "metric": METRICS[metric].label, "best": best, "note": note})
     columns = {"hologram": "Hologram", "metric": "Metric", "best": "Best", "bd_quality": "Gain (dB)"}
     columns |= {"bd_rate_percent": "Rate (%)", "note": "Note"}
     return grid_of(

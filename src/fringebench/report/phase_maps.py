@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib import colormaps
 
-from fringebench.report.measures import PHASE_LIMIT
+from fringebench.metrics.table import PHASE_LIMIT
 
 # Every error map has the same scale, so that codecs and rates can be compared by eye.
 ERROR_LIMIT = 5 * PHASE_LIMIT

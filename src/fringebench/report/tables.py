@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from fringebench.metrics.table import ctc_columns
 from fringebench.report.comparison import bjontegaard_rows
 from fringebench.report.formats import bjontegaard_grid, latex, markdown
 from fringebench.report.rows import POINT_KEY, Row, gather
@@ -13,9 +14,7 @@ from fringebench.support.errors import FringebenchError
 from fringebench.support.files import write_text
 from fringebench.support.jsonfiles import read_json, write_json
 
-_PLANE = ("snr", "psnr_hologram", "ssim_hologram")
-_VIEW = ("psnr", "ssim", "vifp")
-_PHASE = ("first_order_snr", "phase_rmse", "wrapped_phase_rmse")
+_PLANE, _VIEW, _PHASE = ctc_columns("hologram"), ctc_columns("view"), ctc_columns("phase")
 # Every table has at least these columns, whatever the study. A stage's further scores follow them.
 COLUMNS = {
     "rate_distortion": (
