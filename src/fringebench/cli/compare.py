@@ -9,6 +9,7 @@ from fringebench.cli.options import Json, reads_hologram
 from fringebench.cli.output import show
 from fringebench.cli.phase import Background, Bandwidth, Carrier, Region, Unwrap
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.loading import open_hologram
 from fringebench.metrics.pairs import mean
 from fringebench.support.errors import FringebenchError
@@ -43,7 +44,7 @@ def command(
         not {"kind", *_OF_THE_STORAGE} & set(described) and _is_picture(reference) and _is_picture(test)
     )
     original = None if pictures else open_hologram(reference, **described).check()
-    if metrology and (original is None or original.kind != "metrology"):
+    if metrology and (original is None or not KINDS[original.kind].metrology):
         raise FringebenchError(f"--{next(iter(metrology))} is for phase retrieval. Add --kind metrology.")
     if original is None:
         show(score_view(read_image(reference), read_image(test)), as_json)
@@ -57,7 +58,7 @@ def _is_picture(path: Path) -> bool:
 
 def _counterpart(original: Hologram, path: Path, described: dict[str, Any]) -> Hologram:
     """The test, in the first way of reading it that gives the reference's size."""
-    described = described if original.kind == "complex" else described | {"kind": original.kind}
+    described = described if KINDS[original.kind].is_complex else described | {"kind": original.kind}
     plain = {key: value for key, value in described.items() if key not in _OF_THE_STORAGE}
     ways = [described, plain]
     if original.frames > 1 or "frame" in described:
@@ -79,7 +80,7 @@ def _counterpart(original: Hologram, path: Path, described: dict[str, Any]) -> H
 
 
 def _scores(original: Hologram, other: Hologram, metrology: dict[str, Any]) -> dict[str, float]:
-    if original.kind == "metrology":
+    if KINDS[original.kind].metrology:
         from fringebench.metrology.scoring import score_metrology
 
         return score_metrology(original, other, **metrology)

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fringebench.coding.codecs.base import PRECISIONS, BilevelCodec, Codec, FieldCodec, PictureCodec
-from fringebench.coding.frames.planes import PLANES
 from fringebench.coding.registry import built_in_name
+from fringebench.holograms.kinds import KINDS
 from fringebench.support.errors import FringebenchError
 
 _FAMILIES = {"picture": PictureCodec, "field": FieldCodec, "bilevel": BilevelCodec}
@@ -32,15 +32,15 @@ def family_of(codec: Codec) -> str:
 
 def planes_for(codec: Codec, kind: str) -> tuple[str, ...]:
     """The planes in which it codes this kind of hologram with loss; none if the two do not go together."""
-    if kind == "binary" or not codec.lossy():
+    if not KINDS[kind].lossy or not codec.lossy():
         return ()
-    return PLANES if isinstance(codec, PictureCodec) else ("hologram",)
+    return KINDS[kind].planes if isinstance(codec, PictureCodec) else ("hologram",)
 
 
 def precisions_for(codec: Codec, kind: str) -> tuple[str, ...]:
     """The precisions at which it codes this kind of hologram without loss, the lowest first."""
     offered = (precision for precision in _CARRIED[family_of(codec)] if precision in codec.precisions())
-    return tuple(precision for precision in offered if (precision == "binary") == (kind == "binary"))
+    return tuple(precision for precision in offered if (precision == "binary") == KINDS[kind].bilevel)
 
 
 def identity(codec: Codec) -> Identity:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fringebench.coding.byte_reader import ByteReader, DamagedStream, decimal, sized, varint
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.settings import Optics
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import check_size
@@ -20,12 +21,12 @@ MOST_FRAMES = 10**6
 # Files store positions in these tables: add at their ends only.
 _FAMILIES = ("picture", "field", "bilevel")
 _PRECISIONS = (None, "binary", "int16", "int32", "float32")
-_KINDS = ("complex", "real", "binary", "metrology")
 _DTYPES = (
     *("complex64", "complex128", "float32", "float64", "bool"),
     *("uint8", "int8", "uint16", "int16", "uint32", "int32", "uint64", "int64"),
 )
 _METHODS = ("asm", "fresnel", "fourier-fresnel")
+_KIND_OF_CODE = {kind.code: name for name, kind in KINDS.items()}
 _COLOUR, _BUILT_IN, _CONJUGATE_CHIRP, _PITCH, _WAVELENGTHS, _RADIUS, _OBJECT_PLANE = (2**n for n in range(7))
 
 
@@ -115,7 +116,7 @@ def _pack_header(header: Header) -> bytes:
     )
     choices = (
         _FAMILIES.index(header.family) << 4 | _PRECISIONS.index(header.precision),
-        _KINDS.index(header.kind) << 4 | _DTYPES.index(header.dtype.name),
+        KINDS[header.kind].code << 4 | _DTYPES.index(header.dtype.name),
         _METHODS.index(optics.method) << 5 | header.bits,
     )
     sizes = (*header.shape[:2], header.tile_side)
@@ -131,9 +132,9 @@ def _unpack_header(reader: ByteReader) -> Header:
     flags, scheme, samples, method_and_bits = reader.take(4)
     try:
         family, precision = _FAMILIES[scheme >> 4], _PRECISIONS[scheme & 15]
-        kind, dtype = _KINDS[samples >> 4], np.dtype(_DTYPES[samples & 15])
+        kind, dtype = _KIND_OF_CODE[samples >> 4], np.dtype(_DTYPES[samples & 15])
         method, bits = _METHODS[method_and_bits >> 5], method_and_bits & 31
-    except IndexError:
+    except LookupError:
         raise DamagedStream("its header has an unknown code") from None
     shape = (reader.varint(1), reader.varint(1), *((3,) if flags & _COLOUR else ()))
     check_size(shape, "The bitstream's hologram")
@@ -155,7 +156,7 @@ def _is_consistent(header: Header) -> bool:
     optics, binary = header.optics, header.precision == "binary"
     if any(length <= 0 for length in (optics.pitch, *(optics.wavelengths or ())) if length is not None):
         return False
-    if (header.kind == "binary") != binary or (header.dtype.kind == "b") != binary:
+    if KINDS[header.kind].bilevel != binary or (header.dtype.kind == "b") != binary:
         return False
     if header.plane == "object" and (header.family != "picture" or header.precision):
         return False

@@ -17,6 +17,7 @@ from fringebench.coding.rate.search import TOLERANCE, Choice
 from fringebench.coding.registry import built_in_name, quantiser_depth
 from fringebench.holograms.checks import check_values, check_wavelengths
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.samples import ArraySamples
 from fringebench.support.errors import FringebenchError, choose
 
@@ -93,7 +94,7 @@ def _check_request(
         precisions_for(caller.codec, kind),
     )
     who = f"Codec '{caller.name}'"
-    if kind == "binary" and not (precision and precisions):
+    if not KINDS[kind].lossy and not (precision and precisions):
         raise FringebenchError("A binary hologram is coded without loss only. Use --codec jbig2 --lossless.")
     if not planes and not precisions:
         raise FringebenchError(f"{who} takes binary holograms only, and this one is {kind}. Choose another.")

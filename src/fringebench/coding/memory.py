@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from fringebench.coding.codecs.base import Codec, FieldCodec
+from fringebench.holograms.kinds import KINDS
 from fringebench.support.errors import FringebenchError
 from fringebench.support.machine import machine_bytes
 
@@ -31,11 +32,11 @@ def peak_bytes(
     stands for lossless coding, whose stream may be as large as the samples.
     """
     pixels, samples = shape[0] * shape[1], math.prod(shape)
-    parts = 2 if plane == "object" or kind == "complex" else 1
+    parts = 2 if plane == "object" or KINDS[kind].is_complex else 1
     # Noise grows in lossless coding: x265 spends 23 bits on 16.
-    raw = 0.25 if kind == "binary" else parts * (4 if isinstance(codec, FieldCodec) else 3)
+    raw = 0.25 if KINDS[kind].bilevel else parts * (4 if isinstance(codec, FieldCodec) else 3)
     stream = samples * (raw if bitrate is None else bitrate * 1.05 / 8)
-    held = samples * (itemsize if kind == "binary" or not decoding else max(itemsize, 4 * parts))
+    held = samples * (itemsize if KINDS[kind].bilevel or not decoding else max(itemsize, 4 * parts))
     if isinstance(codec, FieldCodec):
         working = samples * (codec.working_bytes() + 4 * parts) + threads * _PER_THREAD
     else:
@@ -44,7 +45,7 @@ def peak_bytes(
         tile = min(shape[0], side) * min(shape[1], side)
         working = min(threads, tiles) * (tile * (codec.working_bytes() + _TILE_COPIES) + _PER_THREAD)
         # 32-bit integers are propagated in double precision, as doubles are.
-        double = itemsize > 8 or (kind != "complex" and itemsize >= 4)
+        double = itemsize > 8 or (not KINDS[kind].is_complex and itemsize >= 4)
         working += pixels * (16 if double else 8) if plane == "object" else 0
     # Reading a file can need the samples twice, but is over before coding starts.
     reading = 0 if decoding else held

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.samples import (
     FrameSamples,
     Samples,
@@ -15,7 +16,6 @@ from fringebench.holograms.samples import (
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.images import check_size
 
-KINDS = ("complex", "real", "binary", "metrology")
 # Fields are transformed in single precision, whose range must also hold their sums.
 _PEAK_RANGE = (1e-30, 1e30)
 
@@ -93,21 +93,21 @@ def settle_kind(samples: Samples, kind: str | None, dataset: object, name: str) 
         kind = choose("kind", kind, KINDS)
     elif "_bin" in str(dataset).lower():
         kind = "binary"
-    if natural == "real" and (kind == "binary" or (kind is None and samples.dtype.kind in "iu")):
+    if natural == "real" and (KINDS[kind].bilevel if kind else samples.dtype.kind in "iu"):
         if levels := _two_levels(samples, stated=kind is not None):
             return _as_bits(samples, levels, name), "binary"
         if kind:
             raise _not_binary(name)
     if kind is None:
         return samples, natural
-    if natural != ("real" if kind == "metrology" else kind):
+    if natural != KINDS[kind].holds:
         raise FringebenchError(
             f"{name} holds {natural} samples ({samples.dtype}), which cannot be of kind '{kind}'. "
             "Check the file and variable, and kind if you gave it."
         )
-    if kind == "metrology" and channels_of(samples) > 1:
+    if KINDS[kind].metrology and channels_of(samples) > 1:
         raise FringebenchError(
-            f"{name} is in colour, but kind 'metrology' needs grey frames. "
+            f"{name} is in colour, but kind '{kind}' needs grey frames. "
             "Save one channel, or give layout 'sequence' if these are three frames."
         )
     return samples, kind

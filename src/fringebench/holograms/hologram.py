@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from fringebench.holograms import checks
-from fringebench.holograms.checks import KINDS as KINDS
 from fringebench.holograms.resolve import resolve_settings
 from fringebench.holograms.samples import ALL, ArraySamples, FrameSamples, Samples, channels_of, gather
 from fringebench.holograms.settings import Optics, Rendering

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from fringebench.holograms import checks
 from fringebench.holograms.assembly import Assembled, Request, assemble
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import LAYOUTS
 from fringebench.holograms.phase_shifts import QUARTER_TURNS, parse_shifts
 from fringebench.holograms.resolve import resolve_settings
@@ -59,7 +60,7 @@ def open_with_origin(
     """As `open_hologram`, with the layout and variables that were found."""
     entry = _entry(pleno, revision)
     given = {key: value for key, value in settings.items() if value is not None}
-    kind = choose("kind", kind, checks.KINDS) if kind is not None else entry.kind if entry else None
+    kind = choose("kind", kind, KINDS) if kind is not None else entry.kind if entry else None
     files = find_files(path, entry.file if entry else None)
     paths = as_list(path)
     own_variable = [entry.variable] if entry and entry.variable else []
@@ -69,7 +70,7 @@ def open_with_origin(
         preferred=[own_variable, DATABASE_VARIABLES] if entry or "dataset" in given else (),
         layout=_layout(layout, phase_shifts),
         shifts=QUARTER_TURNS if phase_shifts is None else parse_shifts(phase_shifts),
-        metrology=kind == "metrology",
+        metrology=kind is not None and KINDS[kind].metrology,
     )
     found = assemble(files, request, listed=files == [Path(each) for each in paths])
     saved = {key: value for key, value in found.settings.items() if key not in ("kind", "layout")}

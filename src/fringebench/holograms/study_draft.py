@@ -11,6 +11,7 @@ from fringebench.holograms.assembly import AmbiguousError, Assembled
 from fringebench.holograms.catalogue import name_of_file
 from fringebench.holograms.checks import size_text
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import ROLES, words_of
 from fringebench.holograms.loading import DATABASE_VARIABLES, open_with_origin
 from fringebench.holograms.sources import listing
@@ -53,11 +54,11 @@ def draft_study(paths: Sequence[Path], folder: Path, **described: Any) -> tuple[
         lines = [f"path: {_yaml(where[0] if len(where) == 1 else where)}"]
         lines += _given(keys, origin, others, folder) + _to_fill_in(hologram, keys)
         blocks[_unused(_name(group), list(blocks))] = [f"# {_summary(hologram)}", *lines]
-        kinds.add(hologram.kind)
+        kinds.add(KINDS[hologram.kind])
     holograms = "\n".join(
         f"  {_yaml(name)}:\n" + "".join(f"    {line}\n" for line in lines) for name, lines in blocks.items()
     )
-    codecs = ["hevc", "jpeg2000"] * (kinds != {"binary"}) + ["jbig2"] * ("binary" in kinds)
+    codecs = ["hevc", "jpeg2000"] * any(k.lossy for k in kinds) + ["jbig2"] * any(k.bilevel for k in kinds)
     footer = _FOOTER.format(codecs="\n".join(f"  {codec}: {{}}" for codec in codecs))
     return _HEADER + holograms + footer, warnings
 
@@ -131,13 +132,17 @@ def _to_fill_in(hologram: Hologram, keys: dict[str, Any]) -> list[str]:
         for key, (value, hint) in needed.items()
         if key not in keys
     ]
-    if hologram.kind == "metrology":
+    if not KINDS[hologram.kind].viewed:
         return lines
     if "method" not in keys:
         lines.append(
             f"# method: {optics.method}  # asm; fresnel for objects larger than the hologram; fourier-fresnel"
         )
-    return [*lines, *_VIEW_HINTS, *[_METROLOGY_HINT] * (hologram.kind == "real" and hologram.channels == 1)]
+    return [
+        *lines,
+        *_VIEW_HINTS,
+        *[_METROLOGY_HINT] * (KINDS[hologram.kind].camera and hologram.channels == 1),
+    ]
 
 
 def _summary(hologram: Hologram) -> str:

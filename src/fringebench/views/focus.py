@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.settings import Optics
 from fringebench.optics.fft import fft2, ifft2
 from fringebench.optics.resampling import resample_lines, separably
@@ -90,7 +91,7 @@ def _probe(hologram: Hologram, channel: int) -> tuple[np.ndarray, Optics]:
     if min(shape) < 32:
         raise FringebenchError("Finding the focus needs at least 32 x 32 samples. Give the distance.")
     # An angular-spectrum view shows only what lies behind the samples, so these give up angles, not area.
-    coarsen = optics.method == "asm" and hologram.kind in ("complex", "binary")
+    coarsen = optics.method == "asm" and not KINDS[hologram.kind].camera
     factor = min(-(-max(shape) // _SIDE), min(shape) // 32, 8) if coarsen else 1
     size = [min(side // factor, _SIDE) // 2 * 2 for side in shape]
     field = aperture_field(plain, plan_for(plain, 0, [factor * side for side in size]), channel)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.settings import Optics, Rendering
 from fringebench.optics.apertures import Window, angle_aperture, pixel_aperture
 from fringebench.support.errors import FringebenchError, choose
@@ -49,7 +50,7 @@ class ViewPlan:
 def field_shape(shape: tuple[int, ...], kind: str, rendering: Rendering) -> Size:
     """Rows and columns of the complex field that apertures lie in. A binary hologram loses half a side."""
     rows, cols = shape[:2]
-    if kind != "binary":
+    if not KINDS[kind].bilevel:
         return rows, cols
     return (rows // 2, cols) if rendering.sideband == "h" else (rows, cols // 2)
 
@@ -109,7 +110,7 @@ def plan_view(
         optics,
         rendering,
         channels,
-        kind == "binary",
+        KINDS[kind].bilevel,
         distance,
         orthographic,
         field,
@@ -137,7 +138,7 @@ def _check_settings(kind: str, optics: Optics, rendering: Rendering, channels: i
         require_optics(optics, channels)
     if aligns and optics.reference_radius is None and any(map(any, rendering.colour_shifts or ())):
         raise FringebenchError("colour_shifts need the radius of the reference wave. Give reference_radius.")
-    if kind == "binary" and len(rendering.binary_norm) not in (1, channels):
+    if KINDS[kind].bilevel and len(rendering.binary_norm) not in (1, channels):
         raise FringebenchError(
             f"binary_norm has {len(rendering.binary_norm)} values for {channels} channel(s). "
             "Give one for each."

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.resolve import resolve_settings
 from fringebench.holograms.synthesis.stage import in_plane_grid
 from fringebench.holograms.synthesis.versions import binarise, expose, oversampled, view_settings
@@ -82,7 +83,7 @@ def _as_fourier(field: np.ndarray, hologram: Hologram, distance: float) -> tuple
 
 def _scaled_field(hologram: Hologram) -> tuple[np.ndarray, float]:
     """rows x cols x channels over the peak modulus, so that single precision holds them, and that peak."""
-    if hologram.kind != "complex" or hologram.frames > 1 or min(hologram.rows, hologram.cols) < 2:
+    if not KINDS[hologram.kind].is_complex or hologram.frames > 1 or min(hologram.rows, hologram.cols) < 2:
         raise FringebenchError(
             "Only one complex hologram, of 2x2 or more, can be converted. Give such a file."
         )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.loading import load
 from fringebench.holograms.settings import Rendering
 from fringebench.holograms.sources import refuse_overwrite
@@ -35,7 +36,7 @@ def synthesize_file(names: list[Path], out: Path, options: dict[str, Any]) -> di
     else:
         hologram, views = _convert(names, out, given)
     if out.suffix.lower() == ".png":
-        write_png(out, hologram.data * np.uint8(255) if hologram.kind == "binary" else hologram.data)
+        write_png(out, hologram.data * np.uint8(255) if KINDS[hologram.kind].bilevel else hologram.data)
     else:
         save(hologram, out)
     return _summary(hologram) | views
@@ -48,13 +49,13 @@ def _convert(names: list[Path], out: Path, given: dict[str, Any]) -> tuple[Holog
             "or --kind binary."
         )
     kind = choose("kind to convert a hologram to", given.pop("kind"), ("real", "binary"))
-    distance = given.pop("scene_distance", None) if kind == "real" else None
+    distance = given.pop("scene_distance", None) if KINDS[kind].camera else None
     if unused := [key for key in SCENE_OPTIONS if key in given]:
         flag = unused[0].removeprefix("scene_").replace("_", "-")
         raise FringebenchError(f"--{flag} does not apply to this conversion of a hologram. Leave it out.")
     _check_output(out, kind)
     source = load(names if len(names) > 1 else names[0], **given)
-    if kind == "binary":
+    if KINDS[kind].bilevel:
         return binary_version(source), {}
     frame = camera_frame(source, None if distance is None else parse_length(distance, "distance"))
     views: dict[str, Any] = {"carrier": frame_carrier((frame.rows, frame.cols))}
@@ -64,7 +65,7 @@ def _convert(names: list[Path], out: Path, given: dict[str, Any]) -> tuple[Holog
 
 
 def _check_output(out: Path, kind: str) -> None:
-    if out.suffix.lower() != ".png" or kind == "complex":
+    if out.suffix.lower() != ".png" or KINDS[kind].is_complex:
         check_writable(out)
 
 

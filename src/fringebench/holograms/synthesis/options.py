@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fringebench.holograms.hologram import KINDS
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.nrsh_config import parse_switch
 from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
 from fringebench.holograms.settings import Optics
@@ -77,7 +77,7 @@ def _light(optics: Optics, colour: Any, kind: str) -> tuple[float, tuple[float, 
     pitch, wavelengths = optics.pitch or _DEFAULT_PITCH, optics.wavelengths or (_RGB if colour else _GREEN)
     if len(wavelengths) not in {None: (1, 3), True: (3,), False: (1,)}[colour]:
         raise FringebenchError("Give three wavelengths for a colour hologram, and one for any other.")
-    if kind == "metrology" and len(wavelengths) > 1:
+    if KINDS[kind].metrology and len(wavelengths) > 1:
         raise FringebenchError("A metrology frame has one colour. Leave out colour, and give one wavelength.")
     if pitch < max(wavelengths) / 4 or max(wavelengths) > 4 * min(wavelengths):
         raise FringebenchError(
@@ -94,7 +94,7 @@ def _size(value: Any, kind: str, sideband: str) -> tuple[int, int]:
             f"size is {rows}x{cols}. Give sides from {SMALLEST_SIDE} to {LARGEST_SIDE}, "
             "and no more samples than 8192x8192."
         )
-    if kind == "binary" and (rows if sideband == "h" else cols) % 2:
+    if KINDS[kind].bilevel and (rows if sideband == "h" else cols) % 2:
         axis = "rows" if sideband == "h" else "columns"
         raise FringebenchError(f"size is {rows}x{cols}. Give a binary hologram an even number of {axis}.")
     return rows, cols
@@ -108,12 +108,12 @@ def _seed(value: Any) -> int:
 
 def _is_fourier(method: str | None, kind: str) -> bool:
     if method is None:
-        return kind == "real"
+        return KINDS[kind].twin_image
     if method == "fresnel":
         raise FringebenchError("A computed hologram is in-plane or Fourier. Give asm or fourier-fresnel.")
     fourier = method == "fourier-fresnel"
-    if kind in ("real", "metrology") and fourier != (kind == "real"):
-        setup = "a lensless Fourier hologram" if kind == "real" else "recorded in the image plane"
+    if KINDS[kind].camera and fourier != KINDS[kind].twin_image:
+        setup = "a lensless Fourier hologram" if KINDS[kind].twin_image else "recorded in the image plane"
         raise FringebenchError(f"A computed frame of kind '{kind}' is {setup}. Leave out the method.")
     return fourier
 

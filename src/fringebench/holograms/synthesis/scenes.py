@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.synthesis.builtin import Scene
 from fringebench.holograms.synthesis.cloud import PointCloud
 from fringebench.holograms.synthesis.microscope import microscope_frame, phase_object
@@ -56,7 +57,7 @@ def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Holog
     `disparity`, `pitch`, `wavelength`, `method` and the settings of views. Paths are relative to `folder`.
     """
     plan = _plan(name, Path(folder), options)
-    samples = _metrology_frame(plan) if plan.options.kind == "metrology" else _diffuse_hologram(plan)
+    samples = _metrology_frame(plan) if KINDS[plan.options.kind].metrology else _diffuse_hologram(plan)
     description = plan.description
     return Hologram(samples.reshape(description.shape), kind=description.kind, **description.settings)
 
@@ -69,12 +70,12 @@ def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
         stage, focus = set_stage(options, None), (0.25, 0.5, 0.75)
     else:
         stage, focus = set_stage(options, scene.relative_depth), scene.focus
-    distances = () if options.kind == "metrology" else sorted({float(f"{stage.at(f):.5g}") for f in focus})
+    distances = () if not KINDS[options.kind].viewed else sorted({float(f"{stage.at(f):.5g}") for f in focus})
     rows, cols = options.size
     description = Description(
         shape=_shape(options),
         kind=options.kind,
-        dtype={"complex": "complex64", "binary": "bool"}.get(options.kind, "uint8"),
+        dtype={"complex": "complex64", "binary": "bool", "real": "uint8"}[KINDS[options.kind].holds],
         settings=_settings(options, stage),
         distances=tuple(distances),
         object_distance=float(f"{(distances[0] + distances[-1]) / 2:.5g}") if distances else None,
@@ -86,7 +87,7 @@ def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
 
 def _shape(options: SceneOptions) -> tuple[int, ...]:
     rows, cols = options.size
-    if options.kind == "binary":
+    if KINDS[options.kind].bilevel:
         rows, cols = (2 * rows, cols) if options.sideband == "h" else (rows, 2 * cols)
     return (rows, cols) if len(options.wavelengths) == 1 else (rows, cols, 3)
 
@@ -118,9 +119,9 @@ def _diffuse_hologram(plan: _Plan) -> np.ndarray:
         # Bringing the colours of a view to one scale dims each by its wavelength.
         field *= np.array(options.wavelengths, np.float32) / np.float32(min(options.wavelengths))
     field /= np.float32(np.sqrt(np.mean(np.square(np.abs(field), dtype=float))))
-    if options.kind == "binary":
+    if KINDS[options.kind].bilevel:
         return binarise(field, options.sideband)
-    return expose(field) if options.kind == "real" else field
+    return expose(field) if KINDS[options.kind].camera else field
 
 
 def _cloud(plan: _Plan) -> PointCloud:
@@ -128,7 +129,7 @@ def _cloud(plan: _Plan) -> PointCloud:
     if isinstance(plan.scene, Path):
         return cloud_of_model(plan.scene, plan.stage, channels, stretch=plan.options.scene_depth is not None)
     reliefs = plan.scene.reliefs()
-    if plan.options.kind == "real":
+    if KINDS[plan.options.kind].twin_image:
         rows = slice(*(round(share * len(reliefs[0].depth)) for share in plan.scene.strip))
         reliefs = [Relief(relief.picture[rows], relief.depth[rows]) for relief in reliefs]
     return cloud_of(reliefs, plan.stage, channels)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.synthesis.builtin import LAYERED, SCENES, Scene
 from fringebench.holograms.synthesis.options import SceneOptions, read_options
 from fringebench.holograms.synthesis.picture_scenes import read_layers, read_picture_with_depth
@@ -49,7 +50,7 @@ def find_scene(
         raise FringebenchError("A depth map goes with one picture. Give that as the scene, or leave it out.")
     if options.disparity and not options.depth_map:
         raise FringebenchError("disparity says how to read a depth map. Give one, or leave it out.")
-    if options.kind == "metrology" and (
+    if KINDS[options.kind].metrology and (
         model or options.depth_map or options.scene_distance or options.scene_depth
     ):
         raise FringebenchError(

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.synthesis.options import SceneOptions
 from fringebench.holograms.synthesis.waves import Grid, widest_cone
 from fringebench.support.errors import FringebenchError
@@ -57,7 +58,9 @@ def set_stage(options: SceneOptions, relative_depth: float | None) -> Stage:
         grid, _ = fourier_grid(options.size, pitch, shortest, shortest, distance)
         side = shortest * distance / pitch
         # A camera frame leaves the lower half to the twin image, and the middle to the zero order.
-        height, offset = (0.41 * side, -0.275 * side) if options.kind == "real" else (0.92 * side, 0.0)
+        height, offset = (
+            (0.41 * side, -0.275 * side) if KINDS[options.kind].twin_image else (0.92 * side, 0.0)
+        )
         width = 0.92 * side
     else:
         grid = in_plane_grid(pitch, shortest, shortest)

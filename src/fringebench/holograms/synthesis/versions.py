@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.synthesis.waves import phasor
 from fringebench.optics.fft import fft2, ifft2
 
@@ -53,6 +54,6 @@ def view_settings(
         if len(wavelengths or ()) == 3:
             # Each colour has its own field of view. Any shifts, even none, bring them to one scale.
             settings["colour_shifts"] = [[0.0, 0.0], [0.0, 0.0]]
-        if kind == "real":
+        if KINDS[kind].twin_image:
             settings |= {"dc_filter_type": "wut", "dc_filter_size": 0.2}
     return settings
