@@ -80,3 +80,22 @@ def test_a_sequence_against_a_plain_stack(cli, tmp_path, frames, name):
     command = ("compare", tmp_path / "a", tmp_path / name, "--json")
     assert cli(*command).json["snr"] == pytest.approx(10 * (frames + 1))
     assert cli(*command, "--frame", 1).json["snr"] == pytest.approx(40)
+
+
+@pytest.mark.parametrize(
+    ("names", "flags"),
+    [
+        ("a_real a_imag b", []),
+        ("a b_real b_imag", []),
+        ("a_real a_imag b_real b_imag", []),
+        ("a1 a2 b1 b2", ["--layout", "real-imag"]),
+        ("a1 a2 b", ["--layout", "real-imag"]),
+    ],
+)
+def test_either_hologram_may_be_several_files(cli, tmp_path, names, flags):
+    for name, field in (("a", FIELD), ("b", 1.1 * FIELD)):
+        parts = {"": field, "_real": field.real, "_imag": field.imag, "1": field.real, "2": field.imag}
+        for ending, part in parts.items():
+            np.save(tmp_path / f"{name}{ending}.npy", part)
+    scores = cli("compare", *(tmp_path / f"{name}.npy" for name in names.split()), *flags, "--json").json
+    assert scores["snr"] == pytest.approx(20)

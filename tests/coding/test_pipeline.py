@@ -149,7 +149,7 @@ def test_pairs_that_do_not_apply_are_known():
         ("complex", {}, "no bit rate"),
         ("complex", {"bitrate": 1, "lossless": True}, "not both"),
         ("complex", {"bitrate": 0}, "above 0"),
-        ("complex", {"bitrate": 1e9}, "up to 64"),
+        ("complex", {"bitrate": 1e9}, "up to 128"),
         ("complex", {"bitrate": float("nan")}, "not a number"),
         ("complex", {"bitrate": 1, "plane": "objekt"}, "Did you mean 'object'"),
         ("complex", {"bitrate": 1, "plane": "object"}, "--object-distance"),

@@ -1,5 +1,6 @@
 """`fringebench compare`: how faithful one picture or hologram is to another."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,14 +19,15 @@ from fringebench.views.scores import score_hologram, score_view
 
 # A decoded hologram is one plain array, however its reference was stored.
 _OF_THE_STORAGE = ("variable", "layout", "phase_shifts", "pleno", "revision", "frame")
+_MOST_PARTS = 6  # three colours of two parts each
 
 
 @reads_hologram
 def command(
     reference: Annotated[
-        Path, typer.Argument(help="The original: a picture, or a hologram's file or folder.")
+        list[Path], typer.Argument(help="The original: a picture, or a hologram's file, files or folder.")
     ],
-    test: Annotated[Path, typer.Argument(help="The one to score.")],
+    test: Annotated[Path, typer.Argument(help="The one to score, which may be several files too.")],
     described: dict[str, Any],
     unwrap: Unwrap = None,
     carrier: Carrier = None,
@@ -40,23 +42,38 @@ def command(
     """
     options = {"unwrap": unwrap, "carrier": carrier, "bandwidth": bandwidth, "region": region}
     metrology = {key: value for key, value in (options | {"background": background}).items() if value}
+    reference, tested = _divided([*reference, test], described)
+    files = [*reference, *tested]
     pictures = (
-        not {"kind", *_OF_THE_STORAGE} & set(described) and _is_picture(reference) and _is_picture(test)
+        not {"kind", *_OF_THE_STORAGE} & set(described) and len(files) == 2 and all(map(_is_picture, files))
     )
     original = None if pictures else open_hologram(reference, **described).check()
     if metrology and (original is None or not KINDS[original.kind].metrology):
         raise FringebenchError(f"--{next(iter(metrology))} is for phase retrieval. Add --kind metrology.")
     if original is None:
-        show(score_view(read_image(reference), read_image(test)), as_json)
+        show(score_view(read_image(reference[0]), read_image(test)), as_json)
     else:
-        show(_scores(original, _counterpart(original, test, described), metrology), as_json)
+        show(_scores(original, _counterpart(original, tested, described), metrology), as_json)
 
 
 def _is_picture(path: Path) -> bool:
     return not path.is_dir() and picture_format(head_of(path)) is not None
 
 
-def _counterpart(original: Hologram, path: Path, described: dict[str, Any]) -> Hologram:
+def _divided(files: list[Path], described: dict[str, Any]) -> tuple[list[Path], list[Path]]:
+    """The reference's files and the test's: the last alone, unless another cut gives two of a size."""
+    count = len(files)
+    cuts = [count - 1, count // 2, *range(1, min(count, _MOST_PARTS + 1))] if count > 2 else []
+    for cut in dict.fromkeys(cuts):
+        with suppress(FringebenchError):
+            original = open_hologram(files[:cut], **described)
+            other = _counterpart(original, files[cut:], described)
+            if (other.frames, other.samples.shape) == (original.frames, original.samples.shape):
+                return files[:cut], files[cut:]
+    return files[:-1], files[-1:]
+
+
+def _counterpart(original: Hologram, path: list[Path], described: dict[str, Any]) -> Hologram:
     """The test, in the first way of reading it that gives the reference's size."""
     described = described if KINDS[original.kind].is_complex else described | {"kind": original.kind}
     plain = {key: value for key, value in described.items() if key not in _OF_THE_STORAGE}

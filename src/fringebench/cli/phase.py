@@ -20,7 +20,9 @@ Background = Annotated[Path | None, typer.Option(help="A frame without the objec
 
 @reads_hologram
 def command(
-    hologram: Annotated[Path, typer.Argument(help="An off-axis camera frame; of a sequence, give --frame.")],
+    hologram: Annotated[
+        list[Path], typer.Argument(help="An off-axis camera frame, or a sequence's files with --frame.")
+    ],
     out: Annotated[Path, typer.Argument(help="The .npy file to write.")],
     described: dict[str, Any],
     unwrap: Unwrap = None,
@@ -36,13 +38,15 @@ def command(
     """Retrieve the unwrapped phase of an off-axis frame, in radians."""
     from fringebench.holograms.catalogue import entry
     from fringebench.holograms.loading import files_of, load, open_hologram
-    from fringebench.holograms.sources import refuse_overwrite
+    from fringebench.holograms.sources import refuse_forgotten_output, refuse_overwrite
     from fringebench.metrology.options import MetrologyOptions
     from fringebench.metrology.scoring import analyse, save_phase
 
     if out.suffix.lower() != ".npy":
         raise FringebenchError(f"The phase is written as NPY, and {out} is not. End the name in .npy.")
-    refuse_overwrite(out, [*files_of(hologram, **described), *filter(None, [background])])
+    files = files_of(hologram, **described)
+    refuse_overwrite(out, [*files, *filter(None, [background])])
+    refuse_forgotten_output(out, files)
     frame = open_hologram(hologram, **{"kind": "metrology"} | described)
     band: Any = bandwidth
     if band is None and "pleno" in described:

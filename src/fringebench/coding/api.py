@@ -10,7 +10,7 @@ from fringebench.coding.calls import Caller
 from fringebench.coding.capabilities import precisions_for
 from fringebench.coding.codecs.base import PRECISIONS, Codec, CodecError
 from fringebench.coding.decoding import decode_stream
-from fringebench.coding.encoding import MOST_BPP, Encoded, encode_hologram
+from fringebench.coding.encoding import HIGHEST_BITRATE, Encoded, encode_hologram
 from fringebench.coding.frames.lossless import is_exact
 from fringebench.coding.frames.planes import PLANES
 from fringebench.coding.memory import peak_bytes, require_room
@@ -81,7 +81,7 @@ def encode_as_asked(
         raise FringebenchError("There is no bit rate. Give one, such as --bitrate 1, or ask for --lossless.")
     job = (codec, hologram.samples.shape, hologram.kind, plane, thread_count())
     size: dict[str, Any] = {"frames": hologram.frames, "itemsize": hologram.dtype.itemsize}
-    needed = peak_bytes(*job, bitrate=rate and min(rate, MOST_BPP), **size)
+    needed = peak_bytes(*job, bitrate=rate and min(rate, HIGHEST_BITRATE), **size)
     if precision:  # the check decodes beside the original
         original = hologram.dtype.itemsize * math.prod(hologram.samples.shape)
         needed = max(needed, original + peak_bytes(*job, decoding=True, **size))

@@ -21,7 +21,7 @@ from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.samples import ArraySamples
 from fringebench.support.errors import FringebenchError, choose
 
-MOST_BPP = 64  # complex64, raw
+HIGHEST_BITRATE = 128  # a complex double, raw
 
 
 class Encoded(NamedTuple):
@@ -113,9 +113,9 @@ def _check_request(
         )
     if plane == "object" and distance is None:
         raise FringebenchError("The object plane needs a distance. Give --object-distance, such as 20mm.")
-    if bitrate is not None and not 0 < bitrate <= MOST_BPP:
+    if bitrate is not None and not 0 < bitrate <= HIGHEST_BITRATE:
         raise FringebenchError(
-            f"The bit rate is {bitrate:g}. Give bits per sample above 0, up to {MOST_BPP}."
+            f"The bit rate is {bitrate:g}. Give bits per sample above 0, up to {HIGHEST_BITRATE}."
         )
     if bitrate is not None and (fixed := codec.fixed_settings()):
         raise FringebenchError(f"{who} is set to run at {', '.join(fixed)}. Remove that, or the bit rate.")

@@ -8,6 +8,7 @@ from pathlib import Path
 from fringebench.holograms.checks import size_text
 from fringebench.holograms.formats.detect import arrays_in, format_of
 from fringebench.holograms.formats.stored import Stored
+from fringebench.holograms.layouts import ROLES, match_roles
 from fringebench.support.errors import FringebenchError, suggestion
 from fringebench.support.units import as_list
 
@@ -17,6 +18,10 @@ Paths = str | Path | Sequence[str | Path]
 _SUFFIXES = (".mat", ".h5", ".hdf5", ".npy", ".npz", ".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg", ".exr")
 _DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".odt")  # zip archives too
 _LISTED = 8
+
+
+class MissingFiles(FringebenchError):
+    """A hologram's file is not there, which a study's `skip_missing` allows."""
 
 
 def natural_key(name: str) -> tuple[list[str | int], str]:
@@ -52,6 +57,18 @@ def refuse_overwrite(out: Path, inputs: Iterable[Path]) -> None:
     """A command must not replace a file that it reads: a recording cannot be made again."""
     if out.is_file() and any(path.is_file() and out.samefile(path) for path in inputs):
         raise FringebenchError(f"The output would overwrite {out}, which is being read. Give another name.")
+
+
+def refuse_forgotten_output(out: Path, files: Sequence[Path]) -> None:
+    """Where the output's name was left out, the last part or frame would take its place."""
+    names = [str(file) for file in (*files, out)]
+    parts = any(sorted(match_roles(names, layout)) == [[at] for at in range(len(names))] for layout in ROLES)
+    frames = len(files) > 1 and len({re.sub(r"\d+", "0", name) for name in names}) == 1
+    if (parts or frames) and out.exists():
+        raise FringebenchError(
+            f"{out} is named like a part of this hologram, and would be overwritten. "
+            "Add the file to write after the parts."
+        )
 
 
 def choose_arrays(
@@ -99,9 +116,9 @@ def _in_folder(folder: Path, usual_name: str | None) -> list[Path]:
     return found
 
 
-def _missing(path: Path) -> FringebenchError:
+def _missing(path: Path) -> MissingFiles:
     hint = suggestion(path.name, (p.name for p in path.parent.iterdir())) if path.parent.is_dir() else ""
-    return FringebenchError(f"{path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
+    return MissingFiles(f"{path} does not exist. {hint if hint.startswith('Did') else 'Check the path.'}")
 
 
 def _likely(arrays: list[Stored]) -> list[Stored]:

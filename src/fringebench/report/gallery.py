@@ -2,7 +2,6 @@
 
 import base64
 import io
-from pathlib import Path
 from typing import Any
 
 from PIL import Image
@@ -11,6 +10,7 @@ from fringebench.metrics.table import METRICS
 from fringebench.report.comparison import curve_name
 from fringebench.report.formats import grid_of
 from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, grouped
+from fringebench.support.images import open_own_picture
 from fringebench.support.jsonfiles import read_json
 
 _BUDGET_BYTES = 12 * 10**6  # before base64; mail servers stop at about 25 MB
@@ -81,7 +81,7 @@ def _within_budget(pictures: list[Row]) -> tuple[list[Row], int]:
 
 
 def _jpeg(path: str, side: int) -> bytes:
-    with Image.open(Path(path)) as image:
+    with open_own_picture(path) as image:
         image.thumbnail((side, side), Image.Resampling.BOX, reducing_gap=None)
         content = io.BytesIO()
         image.save(content, "JPEG", quality=88)

@@ -2,8 +2,6 @@
 
 import io
 
-from PIL import Image
-
 from fringebench.metrics.no_reference.assessment import METRICS
 from fringebench.report.formats import grid_of
 from fringebench.report.gallery import data_uri
@@ -12,6 +10,7 @@ from fringebench.report.templates import render
 from fringebench.study.task import Task
 from fringebench.support.csv_writer import write_csv
 from fringebench.support.files import write_text
+from fringebench.support.images import open_own_picture
 from fringebench.support.jsonfiles import read_json
 
 _HEADINGS = {"filter": "Filter", "level": "Level", "parameters": "Parameters"}
@@ -36,6 +35,6 @@ def write_section(task: Task) -> None:
 
 def _embedded(path: str) -> str:
     content = io.BytesIO()
-    with Image.open(path) as sheet:
+    with open_own_picture(path) as sheet:
         sheet.save(content, "JPEG", quality=88, subsampling=0)
     return data_uri(content.getvalue(), ".jpg")

@@ -15,12 +15,11 @@ from pydantic import (
     model_validator,
 )
 
+from fringebench.coding.encoding import HIGHEST_BITRATE
 from fringebench.coding.frames.planes import PLANES
 from fringebench.study.yaml_file import as_typed
 from fringebench.support.errors import FringebenchError, choose, suggestion
 from fringebench.support.units import as_list, parse_length, parse_number, parse_size
-
-HIGHEST_BITRATE = 128  # a complex double
 
 Item = TypeVar("Item")
 Model = TypeVar("Model", bound=BaseModel)

@@ -27,10 +27,6 @@ from fringebench.support.errors import FringebenchError
 _WINDOWED = ("npy", "hdf5")  # formats of which a part can always be read alone
 
 
-class MissingFiles(FringebenchError):
-    """A hologram's file is not there, which `skip_missing` allows."""
-
-
 @dataclass(frozen=True)
 class Defaults:
     """What the catalogue or the scene knows about viewing the hologram. Lengths are in metres."""
@@ -95,10 +91,7 @@ def find_source(entry: HologramEntry, wildcard: str, folder: Path, ledger: Ledge
 
 def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, Any], ledger: Ledger) -> Source:
     entry = catalogue.entry(reading["pleno"], reading.get("revision", "ctc")) if "pleno" in reading else None
-    try:
-        files = files_of(paths, **reading)
-    except FringebenchError as error:
-        raise (FringebenchError if all(path.exists() for path in paths) else MissingFiles)(error) from None
+    files = files_of(paths, **reading)
     hologram = open_hologram(paths, **reading, **settings)
     origin: dict[str, Any] = {
         "checksums": [ledger.checksum(file) for file in files],

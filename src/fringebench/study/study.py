@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fringebench.coding.capabilities import planes_for, precisions_for
+from fringebench.holograms.sources import MissingFiles
 from fringebench.study.codecs import StudyCodec, resolve_codec
 from fringebench.study.fields import under_key, validate
 from fringebench.study.holograms import StudyHologram, resolve_hologram
 from fringebench.study.job import slug
 from fringebench.study.ledger import Ledger
 from fringebench.study.schema import StudyFile
-from fringebench.study.source import MissingFiles
 from fringebench.study.yaml_file import read_yaml
 from fringebench.support.errors import FringebenchError, choose
 

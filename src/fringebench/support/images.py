@@ -34,6 +34,14 @@ def read_png(path: str | Path) -> np.ndarray:
     return imagecodecs.png_decode(Path(path).read_bytes())
 
 
+def open_own_picture(path: str | Path) -> Any:
+    """One of our own PNGs or JPEGs as a Pillow image. `Image.open` would take one of 16K for an attack."""
+    from PIL.JpegImagePlugin import JpegImageFile
+    from PIL.PngImagePlugin import PngImageFile
+
+    return (JpegImageFile if picture_format(head_of(Path(path))) == "jpeg" else PngImageFile)(path)
+
+
 def write_png(path: str | Path, image: np.ndarray) -> None:
     """Write uint8 or uint16, rows x cols (x 3)."""
     import imagecodecs

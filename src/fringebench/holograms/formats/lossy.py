@@ -1,0 +1,36 @@
+"""Whether a picture file was compressed with loss, from its header."""
+
+import io
+from pathlib import Path
+from typing import IO
+
+from fringebench.support import images
+
+_TIFF_JPEG = (6, 7, 33007, 34892)
+_LOSSLESS_FRAMES = (0xC3, 0xC7, 0xCB, 0xCF, 0xF7)  # predictive JPEG, and JPEG-LS
+_LOSSY_FRAMES = (0xC0, 0xC1, 0xC2, 0xC5, 0xC6, 0xC9, 0xCA, 0xCD, 0xCE)
+
+
+def lossy_coding(path: Path) -> str | None:
+    """The name of the lossy coding that the samples went through, if the file tells of one."""
+    form = images.picture_format(images.head_of(path))
+    if form == "jpeg":
+        with path.open("rb") as file:
+            return "JPEG" if _is_lossy_jpeg(file) else None
+    if form == "tiff":
+        with images.open_tiff(path) as tiff:
+            page = next((page for page in tiff.pages if not page.is_reduced), tiff.pages[0])
+            if page.compression in _TIFF_JPEG:
+                tiff.filehandle.seek(page.dataoffsets[0])
+                return "JPEG" if _is_lossy_jpeg(tiff.filehandle) else None
+    return None
+
+
+def _is_lossy_jpeg(file: IO[bytes]) -> bool:
+    """Follows the segments from the start of a JPEG stream to the one that names its process."""
+    file.read(2)
+    while len(segment := file.read(4)) == 4 and segment[0] == 0xFF and segment[1] not in _LOSSY_FRAMES:
+        if segment[1] in _LOSSLESS_FRAMES:
+            return False
+        file.seek(-3 if segment[1] == 0xFF else max(0, int.from_bytes(segment[2:]) - 2), io.SEEK_CUR)
+    return True
