@@ -4,6 +4,7 @@ from .fidelity import psnr as psnr
 from .fidelity import psnr_hologram as psnr_hologram
 from .fidelity import snr as snr
 from .information import vifp as vifp
+from .multiscale import ms_ssim as ms_ssim
 from .no_reference.assessment import assess as assess
 from .normalised_error import mean_normalised_error as mean_normalised_error
 from .structure import ssim as ssim

@@ -58,6 +58,7 @@ _ROWS = (
     Metric("psnr", "View PSNR", "dB", "view", "fidelity.psnr", ctc=True, leading=True),
     Metric("ssim", "View SSIM", "", "view", "structure.ssim", smallest_side=11, ctc=True),
     Metric("vifp", "View VIFp", "", "view", "information.vifp", smallest_side=17, ctc=True),
+    Metric("ms_ssim", "View MS-SSIM", "", "view", "multiscale.ms_ssim", smallest_side=161, optional=True),
     Metric("first_order_snr", "First-order SNR", "dB", "phase", ctc=True, leading=True),
     Metric("phase_rmse", "Unwrapped phase RMSE", "rad", "phase", higher_is_better=False, ctc=True),
     Metric("wrapped_phase_rmse", "Wrapped phase RMSE", "rad", "phase", higher_is_better=False, ctc=True),
