@@ -2,9 +2,9 @@ import math
 
 import pytest
 
-from fringebench.report.comparison import bjontegaard_rows, corner_rows, phase_limit_rows, verdict
 from fringebench.report.formats import Grid, latex, markdown
-from fringebench.report.rows import gather
+from fringebench.stages.summary.comparison import bjontegaard_rows, corner_rows, phase_limit_rows, verdict
+from fringebench.stages.summary.rows import gather
 
 RATES = (0.25, 0.5, 1, 2, 4)
 ANCHOR = ("hevc", "hologram")
@@ -58,12 +58,11 @@ def test_the_verdict_counts_losses_too():
     assert "no codec leads" in verdict_on([1, -1])
 
 
-def test_the_verdict_names_a_curve_that_is_too_good_to_have_a_delta():
+def test_a_curve_wholly_above_the_anchors_wins():
     points = curve("hevc") + curve("poor", -1) + curve("superb", 30)  # the anchor's curve spans 24 dB
-    assert verdict(bjontegaard_rows(points, ANCHOR, "pchip"), "snr").endswith(
-        "it is the anchor. Not ranked, for want of a delta: superb (hologram plane) on dice."
-    )
-    assert "Not ranked" not in verdict_on([3])
+    sentence = verdict(bjontegaard_rows(points, ANCHOR, "pchip"), "snr")
+    assert "superb (hologram plane) is best" in sentence
+    assert "+30.00 dB" in sentence
 
 
 def test_each_plane_has_its_own_lowest_rate():

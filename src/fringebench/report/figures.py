@@ -11,9 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fringebench.metrics.table import METRICS, PHASE_LIMIT
-from fringebench.report.comparison import corner_rows
-from fringebench.report.rows import Row, finite, grouped, read_summary
+from fringebench.report.rows import Row, finite, grouped
 from fringebench.report.style import LINE_STYLES, journal_figure, look, save_figure
+from fringebench.stages.summary.comparison import corner_rows
+from fringebench.stages.summary.rows import read_summary
 from fringebench.study.task import Task
 
 _PLOT_INCHES = 2.3

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fringebench.metrics.table import LEADING, METRICS
-from fringebench.report.comparison import curve_name
-from fringebench.report.rows import Row
+from fringebench.report.rows import Row, curve_name
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},

@@ -7,9 +7,8 @@ from typing import Any
 from PIL import Image
 
 from fringebench.metrics.table import METRICS
-from fringebench.report.comparison import curve_name
 from fringebench.report.formats import grid_of
-from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, grouped
+from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, curve_name, grouped
 from fringebench.support.images import open_own_picture
 from fringebench.support.jsonfiles import read_json
 

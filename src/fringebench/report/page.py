@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.metrics.table import LEADING, METRICS, PHASE_LIMIT
-from fringebench.report.comparison import curve_name, phase_limit_rows, verdict, winners
 from fringebench.report.formats import Grid, bjontegaard_grid, grid_of
 from fringebench.report.gallery import data_uri, viewers
-from fringebench.report.rows import Row, read_summary
+from fringebench.report.rows import Row, curve_name
 from fringebench.report.templates import render
+from fringebench.stages.summary.comparison import phase_limit_rows, verdict, winners
+from fringebench.stages.summary.rows import read_summary
 from fringebench.study.task import Task
 from fringebench.support.files import write_text
 from fringebench.support.jsonfiles import read_json

@@ -5,8 +5,9 @@ import io
 from fringebench.metrics.no_reference.assessment import METRICS
 from fringebench.report.formats import grid_of
 from fringebench.report.gallery import data_uri
-from fringebench.report.rows import grouped, revived
+from fringebench.report.rows import grouped
 from fringebench.report.templates import render
+from fringebench.stages.summary.rows import revived
 from fringebench.study.task import Task
 from fringebench.support.csv_writer import write_csv
 from fringebench.support.files import write_text

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from fringebench.metrics.table import ctc_columns
-from fringebench.report.comparison import bjontegaard_rows
 from fringebench.report.formats import bjontegaard_grid, latex, markdown
-from fringebench.report.rows import POINT_KEY, Row, gather
+from fringebench.report.rows import POINT_KEY, Row
+from fringebench.stages.summary.comparison import bjontegaard_rows
+from fringebench.stages.summary.rows import gather
 from fringebench.study.job import slug
 from fringebench.study.task import RESULTS_FORMAT, Task
 from fringebench.support.csv_writer import write_csv

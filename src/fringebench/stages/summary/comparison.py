@@ -6,7 +6,7 @@ from statistics import fmean
 
 from fringebench.metrics.bjontegaard import Delta, bjontegaard_delta
 from fringebench.metrics.table import METRICS, PHASE_LIMIT
-from fringebench.report.rows import Row, finite, grouped
+from fringebench.report.rows import Row, curve_name, finite, grouped
 
 _SAME_RATE = 0.02
 _MOST_NAMED = 4
@@ -96,16 +96,11 @@ def _leader(best: list[Row], deltas: list[Row], metric: str) -> str:
         return f"{sentence}; it is the anchor."
     own = grouped(deltas, "codec", "plane", "metric")[*leader, metric]
     own = [row for row in own if row["bd_quality"] is not None]
-    gain, rate = (fmean(row[column] for row in own) for column in ("bd_quality", "bd_rate_percent"))
-    mean = f", as a mean over {len(own)} holograms" if len(own) > 1 else ""
-    return (
-        f"{sentence}. Against {curve_name(*anchor)} it has {gain:+.2f} {measure.unit} at equal rate, "
-        f"or {rate:+.1f}% rate at equal quality{mean}."
-    )
-
-
-def curve_name(codec: str, plane: str) -> str:
-    return f"{codec} ({plane} plane)"
+    gain = fmean(row["bd_quality"] for row in own)
+    sentence += f". Against {curve_name(*anchor)} it has {gain:+.2f} {measure.unit} at equal rate"
+    if all(row["bd_rate_percent"] is not None for row in own):
+        sentence += f", or {fmean(row['bd_rate_percent'] for row in own):+.1f}% rate at equal quality"
+    return f"{sentence}, as a mean over {len(own)} holograms." if len(own) > 1 else f"{sentence}."
 
 
 def phase_limit_rows(points: list[Row]) -> list[Row]:
