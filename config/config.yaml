@@ -1,4 +1,4 @@
-# The demo: four small holograms, computed from pictures that ship with scikit-image.
+# The demo: five small holograms, computed from pictures that ship with scikit-image.
 # docs/study.md explains every key; `fringebench init FILE...` writes a study for your own files.
 title: fringebench demo
 
@@ -28,11 +28,19 @@ holograms:
   cell:                        # quantitative phase, under a microscope
     synthetic: cell
     size: [384, 384]
+  binary:                      # one bit a sample, coded without loss
+    synthetic: horses
+    kind: binary
+    size: [256, 256]
+    distances: [10.27 mm]
+    viewpoints: [centre]
 
 codecs:
   hevc: {}
   jpeg2000: {}
   stft: {}
+  jbig2: {}
+  bilevel: {}
 
 bitrates: [0.1, 0.25, 0.5, 1, 2, 4]
 planes: [hologram, object]

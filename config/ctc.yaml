@@ -12,6 +12,7 @@ codecs:
   jpeg2000: {}
   jbig2: {}
   stft: {}        # a codec under test; add yours here
+  bilevel: {}     # and one for the binary holograms
 
 # Per channel, so colour holograms get Table 6's 0.3 to 12. Table 7's rates are among these.
 bitrates: [0.1, 0.25, 0.5, 1, 2, 4]

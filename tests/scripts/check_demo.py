@@ -24,3 +24,7 @@ for scene in ("motorcycle", "astronaut"):
     assert gain["jpeg2000", "object"] > gain["jpeg2000", "hologram"]
 assert (deltas.query("codec == 'stft'").bd_quality > 0).sum() == 4
 assert "stft" in (results / "report.html").read_text(encoding="utf-8")
+
+exact = pd.read_csv(results / "tables/lossless.csv").set_index("codec")
+assert exact.exact.all()
+assert exact.bpp["bilevel"] < 0.8 * exact.bpp["jbig2"]

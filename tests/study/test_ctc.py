@@ -35,7 +35,7 @@ def test_it_plans_every_hologram_of_the_three_tables(ctc, tmp_path):
     assert cells("Dices16k", "score_view", "viewpoint") == {"centre", "left", "top-centre", "top-left"}
     # Its aperture is as high as it is.
     assert cells("DeepChess", "score_view", "viewpoint") == {"centre", "left"}
-    assert cells("Horse_bin", "encode", "codec") == {"jbig2"}
+    assert cells("Horse_bin", "encode", "codec") == {"jbig2", "bilevel"}
     assert cells("USAF", "encode", "plane") == {"hologram"}
 
 

@@ -13,7 +13,7 @@ from fringebench.support.errors import FringebenchError, choose
 # Each is the class with its name in CamelCase, in the module with its name in coding/codecs.
 BUILT_IN = (
     *("hevc", "jpeg2000", "jpeg", "jpeg-uniform", "jpeg2000-ext", "wave-atom", "qnt", "block-dft"),
-    *("vvc", "jpegxl", "av1", "hm", "kakadu", "jbig", "jbig2", "stft", "shuffle-zstd"),
+    *("vvc", "jpegxl", "av1", "hm", "kakadu", "jbig", "jbig2", "bilevel", "stft", "shuffle-zstd"),
 )
 _USER_TYPES = ("command", "python")
 
