@@ -48,6 +48,8 @@ class Point(NamedTuple):
 def holograms() -> dict[str, fb.Hologram]:
     found, known = {}, (*SCENE_OPTIONS, *SETTING_NAMES)
     for name, entry in yaml.safe_load(DEMO.read_text(encoding="utf-8"))["holograms"].items():
+        if entry.get("kind") == "binary":
+            continue
         options = {key: value for key, value in entry.items() if key in known}
         found[name] = synthesize(entry["synthetic"], **options)
     folder = os.environ.get("FRINGEBENCH_PUBLIC_DATA")
