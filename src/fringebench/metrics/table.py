@@ -36,6 +36,11 @@ class Metric:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
+    def sign(self) -> int:
+        """What turns a difference of scores into a gain."""
+        return 1 if self.higher_is_better else -1
+
+    @property
     def number_format(self) -> str:
         return self.digits or (".2f" if self.unit == "dB" else ".4f")
 

@@ -7,6 +7,7 @@ from fringebench.coding.codecs.base import FieldCodec
 from fringebench.coding.container import Header
 from fringebench.coding.rate.search import Choice, Trials, knob_axis, search
 from fringebench.holograms.hologram import Hologram
+from fringebench.support.stopwatch import kept
 
 
 def encode_at_setting(
@@ -32,7 +33,7 @@ def encode_to_budget(
 
     trials = Trials(encode, budget)
     search(trials, knob_axis(knob, bpp))
-    return trials.best[1], len(trials.sizes)
+    return kept(trials.best[1]), len(trials.sizes)
 
 
 def decode_frame(payload: bytes, caller: Caller[FieldCodec], header: Header) -> np.ndarray:

@@ -9,6 +9,7 @@ from fringebench.coding.frames.channels import Part, PictureCoder
 from fringebench.coding.frames.tiles import Window, tile_windows
 from fringebench.coding.rate.model import OCTAVES, modelled_rates, rates_at
 from fringebench.coding.rate.search import TOLERANCE, Axis, Choice, Trials, knob_axis, search, setting_at
+from fringebench.support.stopwatch import kept
 from fringebench.support.threads import parallel_map
 
 _LEAST_GAIN = 0.125
@@ -30,7 +31,7 @@ def encode_to_budget(coder: PictureCoder, parts: list[Part], budget: float) -> t
     elif large:
         return _encode_by_sample(coder, parts, budget)
     trials = _control(coder, parts, budget, costly=large)
-    return trials.best[1], len(trials.sizes)
+    return kept(trials.best[1]), len(trials.sizes)
 
 
 def _control(coder: PictureCoder, parts: list[Part], budget: float, costly: bool = False) -> Trials:
@@ -120,8 +121,8 @@ def _encode_by_sample(coder: PictureCoder, parts: list[Part], budget: float) -> 
         # The mosaic is too unlike the whole to steer it.
         whole = _control(coder, parts, budget, costly=True)
         nearer = min(trials, whole, key=lambda one: one.miss)
-        return nearer.best[1], len(trials.sizes) + len(whole.sizes) + sampled
-    return trials.best[1], len(trials.sizes) + sampled
+        return kept(nearer.best[1]), len(trials.sizes) + len(whole.sizes) + sampled
+    return kept(trials.best[1]), len(trials.sizes) + sampled
 
 
 def _mosaic(parts: list[Part], side: int, bpp: float) -> tuple[list[Part], float]:

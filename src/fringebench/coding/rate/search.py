@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fringebench.coding.codecs.base import Knob
+from fringebench.support.stopwatch import trial
 
 TOLERANCE = 0.05  # the CTC's
 _AIMS = (0.01, 0.01, 0.015, 0.02, 0.03, 0.03, 0.04)  # by the number of encodes made
@@ -47,7 +48,7 @@ class Trials:
     def log_excess(self, choice: Choice) -> float:
         """log(size / budget) at this choice."""
         if choice not in self.sizes:
-            self.last = (choice, self.encode(choice))
+            self.last = (choice, trial(lambda: self.encode(choice)))
             self.sizes[choice] = max(len(self.last[1]), 1)
             if len(self.sizes) == 1 or abs(self.sizes[choice] / self.budget - 1) < self.miss:
                 self.best = self.last
