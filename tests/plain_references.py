@@ -80,6 +80,32 @@ def view(field, pitch, wavelength, distance, aperture, h_pos=0, v_pos=0, method=
     return to_image(np.abs(fresnel(field, pitch, wavelength, distance, radius=radius)))
 
 
+def phase_amplitude(phase, pitch, wavelength, distance, band_limit=True, fourier_filter=None):
+    """The view of one channel of a phase-only hologram, whose `phase` is in radians."""
+    rows, cols = phase.shape
+    fy, fx = fftfreq(2 * rows, pitch)[:, None], fftfreq(2 * cols, pitch)
+    kernel = np.exp(-2j * np.pi * distance * np.sqrt(1 / wavelength**2 - fx**2 - fy**2))
+    if band_limit:
+        kernel *= abs(fy) < 1 / (wavelength * np.hypot(distance / (rows * pitch), 1))
+        kernel *= abs(fx) < 1 / (wavelength * np.hypot(distance / (cols * pitch), 1))
+    if fourier_filter:
+        kernel *= np.hypot(fx, fy) <= fourier_filter / (2 * pitch)
+    return np.abs(fit(ifft2(fft2(fit(np.exp(1j * phase), kernel.shape)) * kernel), phase.shape))
+
+
+def against_target(amplitude, target):
+    """One channel's sRGB picture and its three scores, for a `target` from 0 to 1."""
+    wanted = np.sqrt(np.where(target <= 0.04045, target / 12.92, ((target + 0.055) / 1.055) ** 2.4))
+    scaled = amplitude * (amplitude * wanted).sum() / (amplitude**2).sum()
+    linear = np.clip(scaled**2, 0, 1)
+    picture = np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+    return picture, {
+        "psnr_target": -10 * np.log10(np.mean((picture - target) ** 2)),
+        "ssim_target": ssim(target, picture, 1),
+        "psnr_target_amplitude": -10 * np.log10(np.mean((scaled - wanted) ** 2)),
+    }
+
+
 def ssim(reference, test, peak):
     from skimage.metrics import structural_similarity
 

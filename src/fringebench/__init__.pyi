@@ -21,5 +21,6 @@ from .views.focus import find_focus as find_focus
 from .views.reconstruct import View as View
 from .views.reconstruct import reconstruct as reconstruct
 from .views.series import reconstruct_views as reconstruct_views
+from .views.target import view_against_target as view_against_target
 
 __version__: str

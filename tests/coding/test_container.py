@@ -83,7 +83,7 @@ def test_every_cut_and_every_changed_byte_is_refused():
     [
         (lambda stream: b"", "empty"),
         (lambda stream: b"\x89PNG\r\n", "not a fringebench bitstream"),
-        (lambda stream: stream[:4] + b"\x02" + stream[5:], "version 2.*Upgrade"),
+        (lambda stream: stream[:4] + b"\x03" + stream[5:], "version 3.*Upgrade"),
         (lambda stream: stream[:-9], "truncated or corrupt"),
         (lambda stream: stream + b"\0", "truncated or corrupt"),
         (lambda stream: "scene.fbh", "takes bytes"),

@@ -72,7 +72,7 @@ def test_a_plugin_is_listed_but_never_loaded_at_a_streams_word(guide, cli):
         probe_hologram((32, 32)), make_codec("rounding"), bitrate=4, name="rounding"
     ).stream
     del sys.modules["rounding"]
-    with pytest.raises(fb.FringebenchError, match="--study"):
+    with pytest.raises(fb.FringebenchError, match="as `codec`"):
         fb.decode(stream)
     assert "rounding" not in sys.modules
 

@@ -76,7 +76,7 @@ def test_hdf5_keeps_the_optics_and_given_ones_win(tmp_path):
     assert load(tmp_path / "a.h5").optics == hologram.optics
     assert load(tmp_path / "a.h5", pitch="3um").optics.pitch == 3e-6
     with h5py.File(tmp_path / "a.h5", "r+") as file:
-        file["hologram"].attrs["fringebench_format"] = 2
+        file["hologram"].attrs["fringebench_format"] = 3
     assert_refused(tmp_path / "a.h5", "later version")
 
 

@@ -6,19 +6,30 @@ from typing import Annotated, Any
 
 import typer
 
-from fringebench.cli.options import Json, reads_hologram
+from fringebench.cli import value_lists
+from fringebench.cli.options import BandLimit, Crop, FourierFilter, Json, Target, reads_hologram
 from fringebench.cli.output import show
 from fringebench.cli.phase import Background, Bandwidth, Carrier, Region, Unwrap
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
-from fringebench.holograms.loading import open_hologram
+from fringebench.holograms.loading import open_decoded_phase, open_hologram
 from fringebench.metrics.pairs import mean
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import head_of, picture_format, read_image
+from fringebench.support.units import parse_length
 from fringebench.views.scores import score_hologram, score_view
 
 # A decoded hologram is one plain array, however its reference was stored.
-_OF_THE_STORAGE = ("variable", "layout", "phase_shifts", "pleno", "revision", "frame")
+_OF_THE_STORAGE = (
+    "variable",
+    "layout",
+    "phase_shifts",
+    "pleno",
+    "revision",
+    "frame",
+    "phase_period",
+    "inverted",
+)
 _MOST_PARTS = 6  # three colours of two parts each
 
 
@@ -34,6 +45,14 @@ def command(
     bandwidth: Bandwidth = None,
     region: Region = None,
     background: Background = None,
+    distance: Annotated[
+        list[str] | None,
+        typer.Option(help="Where to score the views of a phase-only hologram; may be a list."),
+    ] = None,
+    target: Target = None,
+    band_limit: BandLimit = None,
+    fourier_filter: FourierFilter = None,
+    crop: Crop = None,
     as_json: Json = False,
 ) -> None:
     """Score a picture (PSNR, SSIM, VIFp) or a hologram (SNR, ...) against its reference.
@@ -42,18 +61,34 @@ def command(
     """
     options = {"unwrap": unwrap, "carrier": carrier, "bandwidth": bandwidth, "region": region}
     metrology = {key: value for key, value in (options | {"background": background}).items() if value}
+    viewing = {"band_limit": band_limit, "fourier_filter": fourier_filter, "crop": crop}
+    asked = [
+        key
+        for key, value in ({"target": target, "distance": distance} | viewing).items()
+        if value is not None
+    ]
+    if asked and not distance:
+        raise FringebenchError(f"--{asked[0].replace('_', '-')} is for views. Give their --distance.")
     reference, tested = _divided([*reference, test], described)
     files = [*reference, *tested]
     pictures = (
         not {"kind", *_OF_THE_STORAGE} & set(described) and len(files) == 2 and all(map(_is_picture, files))
     )
-    original = None if pictures else open_hologram(reference, **described).check()
+    original = None if pictures else open_hologram(reference, **described, **viewing).check()
     if metrology and (original is None or not KINDS[original.kind].metrology):
         raise FringebenchError(f"--{next(iter(metrology))} is for phase retrieval. Add --kind metrology.")
+    if asked and (original is None or not KINDS[original.kind].phase_only):
+        raise FringebenchError(f"--{asked[0]} is for phase-only holograms. Add --kind phase.")
     if original is None:
-        show(score_view(read_image(reference[0]), read_image(test)), as_json)
-    else:
-        show(_scores(original, _counterpart(original, tested, described), metrology), as_json)
+        return show(score_view(read_image(reference[0]), read_image(test)), as_json)
+    other = _counterpart(original, tested, described)
+    scores = _scores(original, other, metrology)
+    if distance:
+        from fringebench.views.phase_scores import score_phase_views
+
+        distances = value_lists.numbers(distance, "--distance", parse_length) or []
+        scores |= score_phase_views(original, other, distances, target or ())
+    show(scores, as_json)
 
 
 def _is_picture(path: Path) -> bool:
@@ -75,7 +110,8 @@ def _divided(files: list[Path], described: dict[str, Any]) -> tuple[list[Path], 
 
 def _counterpart(original: Hologram, path: list[Path], described: dict[str, Any]) -> Hologram:
     """The test, in the first way of reading it that gives the reference's size."""
-    described = described if KINDS[original.kind].is_complex else described | {"kind": original.kind}
+    kind = KINDS[original.kind]
+    described = described if kind.is_complex else described | {"kind": original.kind}
     plain = {key: value for key, value in described.items() if key not in _OF_THE_STORAGE}
     ways = [described, plain]
     if original.frames > 1 or "frame" in described:
@@ -84,7 +120,9 @@ def _counterpart(original: Hologram, path: list[Path], described: dict[str, Any]
     misfits, refusals = [], []
     for way in ways:
         try:
-            other = open_hologram(path, **way)
+            other = (
+                open_decoded_phase(path, original, **way) if kind.phase_only else open_hologram(path, **way)
+            )
         except FringebenchError as refusal:
             refusals.append(refusal)
             continue

@@ -6,19 +6,21 @@ from typing import Annotated
 import typer
 
 from fringebench.cli.codec_choice import Study, chosen_codec, prints_aside
-from fringebench.cli.options import Json
+from fringebench.cli.options import Json, naming_flags
 from fringebench.cli.output import show
-from fringebench.coding.container import read_stream, unpack
+from fringebench.coding.container import Header, read_stream, unpack
 from fringebench.coding.decoding import decode_stream
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.sources import refuse_overwrite
 from fringebench.holograms.writing import check_writable, save
 from fringebench.support.files import write_bytes
+from fringebench.support.images import write_png
 
 
 def command(
     bitstream: Annotated[Path, typer.Argument(help="A file that `encode` or a study wrote.")],
     out: Annotated[
-        Path, typer.Argument(help="The hologram to write: .npy, .h5 or .mat; for jbig2 also .jb2.")
+        Path, typer.Argument(help="The hologram to write: .npy, .h5 or .mat; .png for phase; .jb2 for jbig2.")
     ],
     study: Study = None,
     as_json: Json = False,
@@ -32,10 +34,17 @@ def command(
 
         write_bytes(out, jbig2_file(stream))
     else:
-        check_writable(out)
-        with prints_aside():
+        # A display takes a phase-only hologram as a picture.
+        as_picture = out.suffix.lower() == ".png" and _fits_a_png(header) and len(frames) == 1
+        if not as_picture:
+            check_writable(out)
+        with prints_aside(), naming_flags(codec="study"):
             codec = chosen_codec(header.codec, None, study) if study and not header.built_in else None
-            save(decode_stream(stream, codec), out)
+            decoded = decode_stream(stream, codec)
+            if as_picture:
+                write_png(out, decoded.data)
+            else:
+                save(decoded, out)
     size = {
         "rows": header.shape[0],
         "cols": header.shape[1],
@@ -43,3 +52,7 @@ def command(
         "frames": len(frames),
     }
     show({"codec": header.codec, "plane": header.plane, "kind": header.kind, **size}, as_json)
+
+
+def _fits_a_png(header: Header) -> bool:
+    return KINDS[header.kind].phase_only and header.dtype.name in ("uint8", "uint16")

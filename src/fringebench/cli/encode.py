@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from fringebench.cli.codec_choice import Assignments, Study, chosen_codec, prints_aside
-from fringebench.cli.options import HologramFiles, Json, reads_hologram
+from fringebench.cli.options import HologramFiles, Json, naming_flags, reads_hologram
 from fringebench.cli.output import show, warn
 from fringebench.coding.api import chosen_precision, encode_as_asked, unreachable_message
 from fringebench.holograms.formats.detect import format_of
@@ -41,7 +41,7 @@ def command(
         raise FringebenchError(
             f"The bitstream would overwrite the samples in {out}. Give it another name, ending in .fbh."
         )
-    with prints_aside():
+    with prints_aside(), naming_flags("bitrate", "lossless", "codec", "object_distance"):
         chosen = chosen_codec(codec, assignments, study)
         opened = open_hologram(hologram, **described)
         name = codec if study else None

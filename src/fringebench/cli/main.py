@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from fringebench import __version__
+from fringebench.cli.output import plain_warnings
 from fringebench.support.errors import FringebenchError
 from fringebench.support.shutdown import skip_last_collection
 
@@ -46,7 +47,8 @@ def main(arguments: list[str] | None = None) -> None:
         # A batch job's locale is often plain ASCII, and a finished run must not fail on printing its table.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        build(arguments)(arguments, prog_name="fringebench")
+        with plain_warnings():
+            build(arguments)(arguments, prog_name="fringebench")
     except FringebenchError as error:
         _refuse(str(error))
     except OSError as error:

@@ -1,9 +1,12 @@
 """Printing a command's result."""
 
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
+from fringebench.support.errors import FringebenchWarning
 from fringebench.support.jsonfiles import to_json
 
 
@@ -20,6 +23,23 @@ def show(result: Mapping[str, Any], as_json: bool) -> None:
 
 def warn(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print each of the library's warnings once, without the line of source that Python would add."""
+    usual, seen = warnings.showwarning, set()
+
+    def print_warning(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if not issubclass(category, FringebenchWarning):
+            usual(message, category, *place, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            warn(str(message))
+
+    with warnings.catch_warnings(action="always", category=FringebenchWarning):
+        warnings.showwarning = print_warning  # type: ignore[assignment]
+        yield
 
 
 def _readable(value: Any) -> str:

@@ -8,12 +8,21 @@ from typing import Annotated, Any
 import typer
 
 from fringebench.cli import value_lists
-from fringebench.cli.options import HologramFiles, Json, reads_hologram
+from fringebench.cli.options import (
+    BandLimit,
+    Crop,
+    FourierFilter,
+    HologramFiles,
+    Json,
+    Target,
+    reads_hologram,
+)
 from fringebench.cli.output import show, warn
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.loading import files_of, open_hologram
 from fringebench.holograms.nrsh_config import parse_switch, read_nrsh_config
 from fringebench.holograms.sources import refuse_overwrite
+from fringebench.metrics.pairs import mean
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.units import parse_length
 from fringebench.views import saving, series
@@ -68,6 +77,10 @@ def command(
     dc_filter_type: Annotated[Text, _help("Shape of that filter: wut, hann, hamming, ..., none.")] = None,
     twin_filter: Annotated[Text, _help("Cut off the twin image on the left (L) or right (R).")] = None,
     colour_shifts: Annotated[Text, _help("Align the colours: Y,X of red and Y,X of green.")] = None,
+    band_limit: BandLimit = None,
+    fourier_filter: FourierFilter = None,
+    crop: Crop = None,
+    target: Target = None,
     speckle_filter: Annotated[Text, _help("lee, frost, nlm, bm3d, mean or fourier.", "--filter")] = None,
     filter_set: Annotated[Many, _help("KEY=VALUE for the speckle filter; may be repeated.")] = None,
     as_json: Json = False,
@@ -85,6 +98,7 @@ def command(
         "twin_filter": twin_filter,
     }
     settings |= {"colour_shifts": colour_shifts, "conjugate_chirp": conjugate_chirp}
+    of_the_display = {"band_limit": band_limit, "fourier_filter": fourier_filter, "crop": crop}
     viewing: dict[str, Any] = {
         "apertures": value_lists.sizes(aperture),
         "aperture_angles": value_lists.numbers(aperture_angle, "--aperture-angle"),
@@ -100,11 +114,11 @@ def command(
     mode = choose("mode", mode, (*series.SERIES_MODES, "complex"))
     if choose("direction", direction, ("forward", "inverse")) == "inverse" and mode != "complex":
         raise FringebenchError("Only a complex field can be taken back. Add --mode complex.")
-    refuse_overwrite(output, files_of(hologram, **described))
-    opened = _opened(hologram, described | settings)
+    refuse_overwrite(output, [*files_of(hologram, **described), *(target or ())])
+    opened = _opened(hologram, described | settings | of_the_display)
     distances = _distances(opened, distance, focus_range)
     if mode == "complex":
-        _warn_of_unused(viewing | {"filter": speckle_filter})
+        _warn_of_unused(viewing | of_the_display | {"filter": speckle_filter, "target": target})
         show(_save_field(opened, distances, direction, output), as_json)
         return
 
@@ -115,7 +129,13 @@ def command(
         warn(
             "Without an aperture, every position shows the whole hologram. Give one, such as --aperture 256."
         )
-    render = _renderer(opened, speckle_filter, filter_set)
+    render, scores = _renderer(opened, speckle_filter, filter_set), list[dict[str, float]]()
+    if target:
+        if speckle_filter or clip_min or clip_max:
+            raise FringebenchError(
+                "--target sets the brightness of a plain view. Leave out --filter and clips."
+            )
+        render = _target_renderer(opened, distances, target, shots, scores)
     views = series.render_shots(shots, render, use_first_frame_reference)
     config = described.get("nrsh_config")
     if save_as_mat is None:
@@ -132,7 +152,10 @@ def command(
         written = records[0]["file"] if len(records) == 1 else records[0]["file"].parent
         if grid and len(records) > 1:
             saving.write_log(written / f"{name_prefix}{name}_grid.csv", records)
-    show(_summary(written, records, as_json), as_json)
+    for record, of_view in zip(records, scores, strict=False):
+        record.update(of_view)
+    means = {name: mean([each[name] for each in scores]) for name in (scores[0] if scores else ())}
+    show(_summary(written, records, as_json) | means, as_json)
 
 
 def _opened(paths: list[Path], described: dict[str, Any]) -> Hologram:
@@ -190,6 +213,28 @@ def _renderer(hologram: Hologram, name: Text, pairs: Many) -> Callable[[ViewPlan
         raise FringebenchError("Write --filter-set as KEY=VALUE, such as window=256.")
     chosen = filter_from({**dict(pair.split("=", 1) for pair in pairs or ()), "filter": name})
     return lambda plan, clip: despeckled_view(hologram, plan, chosen, clip).view
+
+
+def _target_renderer(
+    hologram: Hologram,
+    distances: list[float],
+    targets: list[Path],
+    shots: list[series.Shot],
+    scores: list[dict[str, float]],
+) -> Callable[[ViewPlan, Clip], View]:
+    """It adds each view's scores to `scores`."""
+    from fringebench.views.target import one_for_each, read_target, render_against
+
+    at = dict(zip(distances, one_for_each(targets, len(distances)), strict=True))
+    for plan in {shot.plan.distance: shot.plan for shot in shots}.values():
+        read_target(at[plan.distance], hologram.kind, plan)
+
+    def render(plan: ViewPlan, _: Clip) -> View:
+        view, of_view = render_against(hologram, plan, read_target(at[plan.distance], hologram.kind, plan))
+        scores.append(of_view)
+        return view
+
+    return render
 
 
 def _summary(written: Path, records: list[saving.Record], as_json: bool) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fringebench.cli.options import Json, reads_hologram
+from fringebench.cli.options import Json, naming_flags, reads_hologram
 from fringebench.cli.output import show
 
 _SCENE = (
@@ -27,6 +27,10 @@ def command(
     depth_map: Annotated[Path | None, typer.Option(help="A picture's depths: an image or NPY.")] = None,
     disparity: Annotated[bool, typer.Option("--disparity", help="Greater values are nearer.")] = False,
     sideband: Annotated[str | None, typer.Option(help="Of a binary hologram: h (default) or v.")] = None,
+    algorithm: Annotated[
+        str | None, typer.Option(help="Of --kind phase: iterative (default) or double-phase.")
+    ] = None,
+    iterations: Annotated[int | None, typer.Option(help="Of that algorithm; 100 by default.")] = None,
     as_json: Json = False,
 ) -> None:
     """Compute a hologram, and print the settings and distances with which to view it.
@@ -44,5 +48,8 @@ def command(
         "depth_map": depth_map,
         "disparity": disparity or None,
         "sideband": sideband,
+        "algorithm": algorithm,
+        "iterations": iterations,
     }
-    show(synthesize_file(scene, out, options | described), as_json)
+    with naming_flags("kind", *options, scene_distance="distance", scene_depth="depth"):
+        show(synthesize_file(scene, out, options | described), as_json)

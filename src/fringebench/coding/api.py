@@ -78,7 +78,7 @@ def encode_as_asked(
     if len(fixed) > 1:
         raise FringebenchError("One bitstream has one setting, and the codec has several. Give it one.")
     if rate is None and not precision and not fixed:
-        raise FringebenchError("There is no bit rate. Give one, such as --bitrate 1, or ask for --lossless.")
+        raise FringebenchError("There is no bit rate. Give `bitrate`, or ask for `lossless`.")
     job = (codec, hologram.samples.shape, hologram.kind, plane, thread_count())
     size: dict[str, Any] = {"frames": hologram.frames, "itemsize": hologram.dtype.itemsize}
     needed = peak_bytes(*job, bitrate=rate and min(rate, HIGHEST_BITRATE), **size)

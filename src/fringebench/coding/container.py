@@ -2,19 +2,20 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from fringebench.coding.byte_reader import ByteReader, DamagedStream, decimal, sized, varint
 from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.phase_only import PERIOD_RANGE
 from fringebench.holograms.settings import Optics
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import check_size
 
 MAGIC = b"\x89FBH"
-VERSION = 1
+VERSION = 2  # which adds the phase period. A stream without one is written as version 1
 SMALLEST_TILE = 32
 MOST_FRAMES = 10**6
 
@@ -49,18 +50,27 @@ class Header:
         return 1 if len(self.shape) == 2 else self.shape[2]
 
     @property
+    def field_dtype(self) -> np.dtype:
+        """The type of what a field codec is given and returns in lossy coding."""
+        return np.dtype(np.complex64) if KINDS[self.kind].phase_only else self.dtype
+
+    @property
     def plane(self) -> str:
         return "hologram" if self.object_distance is None else "object"
 
 
 def pack(header: Header, frames: Sequence[bytes]) -> bytes:
-    pieces = [MAGIC, bytes([VERSION]), _pack_header(header), varint(len(frames))]
+    pieces = [MAGIC, bytes([_version(header)]), _pack_header(header), varint(len(frames))]
     for frame in frames:
         pieces += [varint(len(frame)), frame]
     checksum = 0
     for piece in pieces:
         checksum = zlib.crc32(piece, checksum)
     return b"".join([*pieces, checksum.to_bytes(4, "little")])
+
+
+def _version(header: Header) -> int:
+    return 2 if KINDS[header.kind].phase_only else 1
 
 
 def record_budget(header: Header, frames: int, file_bytes: float) -> float:
@@ -83,9 +93,9 @@ def _check_start(start: bytes) -> None:
         raise FringebenchError("The bitstream is empty. Copy or encode it again.")
     if not MAGIC.startswith(start[:4]):
         raise FringebenchError("This is not a fringebench bitstream. Give a file that `encode` wrote.")
-    if len(start) > 4 and start[4] != VERSION:
+    if len(start) > 4 and not 1 <= start[4] <= VERSION:
         raise FringebenchError(
-            f"The bitstream has format version {start[4]}, and this fringebench reads version {VERSION}. "
+            f"The bitstream has format version {start[4]}, and this fringebench reads up to {VERSION}. "
             "Upgrade fringebench, or check that the file is not damaged."
         )
 
@@ -98,6 +108,8 @@ def unpack(stream: bytes) -> tuple[Header, list[memoryview]]:
         raise DamagedStream("its checksum is wrong, so it is truncated or corrupt")
     reader = ByteReader(content[5:-4])
     header = _unpack_header(reader)
+    if content[4] != _version(header):
+        raise DamagedStream("its header contradicts itself")
     frames = [reader.sized() for _ in range(reader.varint(1, min(reader.remaining, MOST_FRAMES)))]
     reader.finish()
     return header, frames
@@ -121,9 +133,10 @@ def _pack_header(header: Header) -> bytes:
     )
     sizes = (*header.shape[:2], header.tile_side)
     lengths = (optics.pitch, *(optics.wavelengths or ()), optics.reference_radius, header.object_distance)
+    period = optics.phase_period and (-optics.phase_period if optics.inverted else optics.phase_period)
     return b"".join(
         [sized(header.codec.encode()), bytes([flags, *choices]), *map(varint, sizes)]
-        + [decimal(length) for length in lengths if length is not None]
+        + [decimal(number) for number in (*lengths, period) if number is not None]
     )
 
 
@@ -145,6 +158,11 @@ def _unpack_header(reader: ByteReader) -> Header:
     radius = reader.decimal() if flags & _RADIUS else None
     distance = reader.decimal() if flags & _OBJECT_PLANE else None
     optics = Optics(pitch, wavelengths, method, radius, bool(flags & _CONJUGATE_CHIRP))
+    if KINDS[kind].phase_only:
+        period = reader.decimal()
+        if not PERIOD_RANGE[0] <= abs(period) <= PERIOD_RANGE[1] or dtype.kind == "c":
+            raise DamagedStream("its header contradicts itself")
+        optics = replace(optics, phase_period=abs(period), inverted=period < 0 or None)
     built_in = bool(flags & _BUILT_IN)
     header = Header(codec, built_in, family, kind, dtype, shape, optics, precision, distance, bits, tile_side)
     if flags >= 2 * _OBJECT_PLANE or not _is_consistent(header):

@@ -56,8 +56,7 @@ def _decoder(header: Header, given: Codec | None) -> Codec:
         return codec
     if given is None:
         raise FringebenchError(
-            f"The bitstream was written by a user's codec, {header.codec!r}. "
-            "Give the study that defines it with --study, or in Python the codec itself."
+            f"The bitstream was written by a user's codec, {header.codec!r}. Give its definition as `codec`."
         )
     if family_of(given) != header.family:
         raise FringebenchError(
@@ -91,6 +90,6 @@ def _from_object_plane(reader: ByteReader, caller: Caller, header: Header, chann
     shape = (header.shape[0], header.shape[1])
     field = empty_object_plane(shape, header.optics)
     decode_channel(reader, caller, field, header.bits, header.tile_side)
-    return to_hologram_plane(
-        field, header.optics, channel, header.object_distance, shape, header.dtype.kind == "c"
-    )
+    is_complex = header.field_dtype.kind == "c"
+    samples = to_hologram_plane(field, header.optics, channel, header.object_distance, shape, is_complex)
+    return fields.as_stored(samples, header)

@@ -10,7 +10,7 @@ from fringebench.coding.capabilities import family_of, planes_for, precisions_fo
 from fringebench.coding.codecs.base import Codec, PictureCodec
 from fringebench.coding.container import Header
 from fringebench.coding.frames import fields, lossless
-from fringebench.coding.frames.channels import PictureCoder, quantised_parts
+from fringebench.coding.frames.channels import PictureCoder, phase_parts, quantised_parts
 from fringebench.coding.frames.planes import PLANES, to_coded_plane
 from fringebench.coding.rate.control import encode_to_budget
 from fringebench.coding.rate.search import TOLERANCE, Choice
@@ -95,7 +95,9 @@ def _check_request(
     )
     who = f"Codec '{caller.name}'"
     if not KINDS[kind].lossy and not (precision and precisions):
-        raise FringebenchError("A binary hologram is coded without loss only. Use --codec jbig2 --lossless.")
+        raise FringebenchError(
+            "A binary hologram is coded without loss only. Give `lossless`, and `codec` jbig2."
+        )
     if not planes and not precisions:
         raise FringebenchError(f"{who} takes binary holograms only, and this one is {kind}. Choose another.")
     if precision is not None:
@@ -106,13 +108,13 @@ def _check_request(
         if plane != "hologram":
             raise FringebenchError("Propagation is not exact. Code without loss in the hologram plane.")
     elif not planes:
-        raise FringebenchError(f"{who} codes only without loss. Use --lossless in place of a bit rate.")
+        raise FringebenchError(f"{who} codes only without loss. Give `lossless` in place of a bit rate.")
     elif plane not in planes:
         raise FringebenchError(
             f"{who} does its own transforms. Use the hologram plane; the distance is a hint."
         )
     if plane == "object" and distance is None:
-        raise FringebenchError("The object plane needs a distance. Give --object-distance, such as 20mm.")
+        raise FringebenchError("The object plane needs a distance. Give `object_distance`, such as 20mm.")
     if bitrate is not None and not 0 < bitrate <= HIGHEST_BITRATE:
         raise FringebenchError(
             f"The bit rate is {bitrate:g}. Give bits per sample above 0, up to {HIGHEST_BITRATE}."
@@ -123,9 +125,10 @@ def _check_request(
 
 def _header(hologram: Hologram, caller: Caller, precision: str | None, distance: float | None) -> Header:
     codec, built_in, family = caller.codec, built_in_name(caller.codec), family_of(caller.codec)
+    is_phase = KINDS[hologram.kind].phase_only
     if precision:
         dtype = lossless.decoded_dtype(hologram.dtype, precision)
-    elif hologram.dtype.kind in "iu" and family == "picture" and distance is None:
+    elif hologram.dtype.kind in "iu" and (is_phase or (family == "picture" and distance is None)):
         dtype = np.dtype(hologram.dtype.name)
     else:
         dtype = np.dtype(np.complex64 if hologram.dtype.kind == "c" else np.float32)
@@ -182,7 +185,8 @@ def _encode_channel(
     assert knob
     coder = PictureCoder(caller, knob, header.tile_side)
     samples = to_coded_plane(frame.read(channel), frame.optics, channel, header.object_distance)
-    parts = quantised_parts(samples, header.bits)
+    is_phase = KINDS[frame.kind].phase_only and header.plane == "hologram"
+    parts = phase_parts(samples, header.bits) if is_phase else quantised_parts(samples, header.bits)
     if goal.setting is not None:
         return coder.encode(parts, Choice(goal.setting)), 1
     assert goal.budget is not None

@@ -32,7 +32,7 @@ def peak_bytes(
     stands for lossless coding, whose stream may be as large as the samples.
     """
     pixels, samples = shape[0] * shape[1], math.prod(shape)
-    parts = 2 if plane == "object" or KINDS[kind].is_complex else 1
+    parts = 2 if plane == "object" or KINDS[kind].is_complex or KINDS[kind].phase_only else 1
     # Noise grows in lossless coding: x265 spends 23 bits on 16.
     raw = 0.25 if KINDS[kind].bilevel else parts * (4 if isinstance(codec, FieldCodec) else 3)
     stream = samples * (raw if bitrate is None else bitrate * 1.05 / 8)

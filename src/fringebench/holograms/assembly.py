@@ -13,6 +13,7 @@ from fringebench.holograms import axes
 from fringebench.holograms.checks import check_shape, size_text
 from fringebench.holograms.formats.stored import Stored
 from fringebench.holograms.layouts import LAYOUTS, ROLES, combine, match_roles
+from fringebench.holograms.phase_only import PhaseScale
 from fringebench.holograms.phase_shifts import QUARTER_TURNS
 from fringebench.holograms.samples import FrameSamples, Samples
 from fringebench.holograms.sources import choose_arrays, describe, listing
@@ -39,6 +40,8 @@ class Request:
     layout: str | None = None
     shifts: Sequence[float] = QUARTER_TURNS
     metrology: bool = False
+    phase_scale: PhaseScale = field(default_factory=PhaseScale)
+    joined: set[str] = field(default_factory=set)  # filled with the layouts that were used, at any depth
 
 
 @dataclass(frozen=True)
@@ -198,7 +201,10 @@ def _join(parts: Sequence[_Part], layout: str, request: Request) -> Samples:
         raise FringebenchError(
             f"Layout '{layout}' needs {count} parts, but {request.name} has {len(parts)}. {cure}"
         )
-    samples = combine([part.open() for part in parts], layout, request.shifts, request.name)
+    samples = combine(
+        [part.open() for part in parts], layout, request.shifts, request.name, request.phase_scale
+    )
+    request.joined.add(layout)
     check_shape(samples.shape, request.name)
     return samples
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from fringebench.holograms import checks
+from fringebench.holograms.phase_only import PhaseScale, optics_with_phase
 from fringebench.holograms.resolve import resolve_settings
 from fringebench.holograms.samples import ALL, ArraySamples, FrameSamples, Samples, channels_of, gather
 from fringebench.holograms.settings import Optics, Rendering
@@ -15,6 +16,7 @@ class Hologram:
     """Samples, rows x cols or rows x cols x 3, with their optics and the way that they are viewed.
 
     `settings` are `pitch`, `wavelength`, `method` and the others that a study gives a hologram.
+    With `kind="phase"` the samples are a phase as stored: `2π·sample / phase_period`, negated if `inverted`.
     An array in native byte order is used as it is, not copied.
     """
 
@@ -24,7 +26,15 @@ class Hologram:
     rendering: Rendering
     name: str = "The hologram"  # in messages
 
-    def __init__(self, data: np.ndarray, *, kind: str | None = None, **settings: Any) -> None:
+    def __init__(
+        self,
+        data: np.ndarray,
+        *,
+        kind: str | None = None,
+        phase_period: float | None = None,
+        inverted: bool | None = None,
+        **settings: Any,
+    ) -> None:
         self.optics, self.rendering = resolve_settings(**settings)
         array = _as_array(data)
         checks.check_shape(array.shape, self.name)
@@ -33,6 +43,8 @@ class Hologram:
         checks.check_values(given, self.name)
         samples, self.kind = checks.settle_kind(given, kind, settings.get("dataset"), self.name)
         self.samples = ArraySamples(gather(samples))
+        scale = PhaseScale.parse(phase_period, inverted)
+        self.optics = optics_with_phase(self.optics, scale, self.samples, self.kind, self.name)
 
     @classmethod
     def assemble(

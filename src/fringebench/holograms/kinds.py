@@ -11,6 +11,7 @@ class Kind:
     planes: tuple[str, ...] = ("hologram", "object")  # where it may be coded with loss
     camera: bool = False  # an intensity, with the object's wave on a carrier
     metrology: bool = False  # grey frames that are scored by the phase retrieved from them
+    phase_only: bool = False  # samples stand for exp(iφ), as `phase_only.field_of` gives it
 
     @property
     def is_complex(self) -> bool:
@@ -43,5 +44,6 @@ KINDS = {
         Kind("real", 1, "real", camera=True),
         Kind("binary", 2, "binary", planes=()),
         Kind("metrology", 3, "real", camera=True, metrology=True),
+        Kind("phase", 4, "real", phase_only=True),
     )
 }

@@ -10,6 +10,7 @@ import numpy as np
 
 from fringebench.holograms.checks import size_text
 from fringebench.holograms.formats.stored import join_parts
+from fringebench.holograms.phase_only import PhaseScale
 from fringebench.holograms.samples import Samples, StripSamples, channels_of, is_column_major
 from fringebench.support.errors import FringebenchError
 
@@ -40,7 +41,9 @@ def match_roles(names: Sequence[str], layout: str) -> list[list[int]]:
     return [[at for at, told in enumerate(roles) if told == [role]] for role in ROLES[layout].values()]
 
 
-def combine(parts: Sequence[Samples], layout: str, shifts: Sequence[float], name: str) -> Samples:
+def combine(
+    parts: Sequence[Samples], layout: str, shifts: Sequence[float], name: str, scale: PhaseScale
+) -> Samples:
     """One hologram from its parts, which are in the order of `ROLES` or of `shifts` (radians)."""
     if len({part.shape[:2] for part in parts}) > 1:
         sizes = ", ".join(size_text(part.shape[:2]) for part in parts)
@@ -57,12 +60,8 @@ def combine(parts: Sequence[Samples], layout: str, shifts: Sequence[float], name
     if layout == "real-imag":
         return _pointwise(parts, dtype, lambda real, imaginary: join_parts(real, imaginary, dtype))
     if layout == "amplitude-phase":
-        if parts[1].dtype.kind != "f" and parts[1].dtype not in (np.uint8, np.uint16):
-            raise FringebenchError(
-                f"The phase of {name} is {parts[1].dtype}, whose full turn is not known. "
-                "Save it in radians, or as unsigned 8 or 16 bits."
-            )
-        return _pointwise(parts, dtype, lambda amplitude, phase: _polar(amplitude, phase, name))
+        scale = scale.settled(parts[1], name)
+        return _pointwise(parts, dtype, lambda amplitude, phase: _polar(amplitude, phase, scale, name))
     weights = step_weights(shifts)
     return _pointwise(
         parts, dtype, lambda *frames: functools.reduce(np.add, map(np.multiply, weights, frames))
@@ -108,13 +107,13 @@ def _pointwise(parts: Sequence[Samples], dtype: np.dtype, formula: Callable[...,
     return StripSamples(max(parts, key=channels_of).shape, dtype, fetch, is_column_major(parts[0]))
 
 
-def _polar(amplitude: np.ndarray, phase: np.ndarray, name: str) -> np.ndarray:
-    """Pictures span amplitudes from 0 to 1 and phases from 0 to 2π; floats are as they are, in radians."""
+def _polar(amplitude: np.ndarray, phase: np.ndarray, scale: PhaseScale, name: str) -> np.ndarray:
+    """Pictures span amplitudes from 0 to 1; floats are as they are."""
     if amplitude.dtype in (np.uint8, np.uint16):
         amplitude = amplitude / np.iinfo(amplitude.dtype).max
     if amplitude.min() < 0:
         raise FringebenchError(f"The amplitude of {name} has negative samples. Is the phase listed first?")
-    if phase.dtype.kind == "f":
-        return amplitude * np.exp(1j * phase.astype(float))
-    top = np.iinfo(phase.dtype).max
-    return amplitude * np.exp(2j * np.pi * np.arange(top + 1) / top)[phase]
+    if phase.dtype not in (np.uint8, np.uint16):
+        return amplitude * np.exp(1j * (phase.astype(float) * scale.radians))
+    turn = -2j * np.pi if scale.inverted else 2j * np.pi
+    return amplitude * np.exp(turn * np.arange(np.iinfo(phase.dtype).max + 1) / scale.period)[phase]

@@ -1,18 +1,22 @@
 """Reading holograms from files."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fringebench.holograms import checks
 from fringebench.holograms.assembly import Assembled, Request, assemble
+from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import LAYOUTS
+from fringebench.holograms.phase_only import PhaseScale, as_pure_phase, optics_with_phase
 from fringebench.holograms.phase_shifts import QUARTER_TURNS, parse_shifts
 from fringebench.holograms.resolve import resolve_settings
 from fringebench.holograms.samples import ArraySamples, channels_of
 from fringebench.holograms.sources import Paths, find_files
-from fringebench.support.errors import FringebenchError, choose
+from fringebench.holograms.wrapped_phase import looks_like_wrapped_phase
+from fringebench.support.errors import FringebenchError, FringebenchWarning, choose
 from fringebench.support.units import as_list
 
 if TYPE_CHECKING:
@@ -20,6 +24,8 @@ if TYPE_CHECKING:
 
 # What `load` takes besides the settings of `resolve_settings`.
 READING_KEYS = ("variable", "layout", "kind", "pleno", "revision", "phase_shifts", "frame")
+_HOW_TO_READ = ("kind", "layout", "phase_period", "inverted")  # of what a file says of itself
+_PICTURES = ("png", "bmp", "jpeg", "tiff", "netpbm", "exr")
 DATABASE_VARIABLES = ("Hol", "CGH.Hol", "HH.Hol", "H", "cghF", "dh", "data", "u1", "Hbin")
 
 
@@ -27,8 +33,9 @@ def load(path: Paths, **described: Any) -> Hologram:
     """Read and check the hologram in a file, a folder or a list of files.
 
     Keywords are those of a hologram in a study: `pitch`, `wavelength`, `method` and the other settings;
-    `variable`, `layout` and `kind` where the files leave them open; `phase_shifts`; `pleno` and `revision`
-    for the JPEG Pleno catalogue; and `frame` for one frame of a sequence, counted from 0.
+    `variable`, `layout` and `kind` where the files leave them open; `phase_shifts`; `phase_period` and
+    `inverted` for a stored phase; `pleno` and `revision` for the JPEG Pleno catalogue; and
+    `frame` for one frame of a sequence, counted from 0.
     The samples are in memory afterwards, except those of a sequence, whose frames are read on demand.
     """
     hologram = open_hologram(path, **described)
@@ -55,6 +62,8 @@ def open_with_origin(
     revision: str | None = None,
     phase_shifts: Any = None,
     frame: int | None = None,
+    phase_period: Any = None,
+    inverted: Any = None,
     **settings: Any,
 ) -> tuple[Hologram, Assembled]:
     """As `open_hologram`, with the layout and variables that were found."""
@@ -71,9 +80,10 @@ def open_with_origin(
         layout=_layout(layout, phase_shifts),
         shifts=QUARTER_TURNS if phase_shifts is None else parse_shifts(phase_shifts),
         metrology=kind is not None and KINDS[kind].metrology,
+        phase_scale=PhaseScale.parse(phase_period, inverted),
     )
     found = assemble(files, request, listed=files == [Path(each) for each in paths])
-    saved = {key: value for key, value in found.settings.items() if key not in ("kind", "layout")}
+    saved = {key: value for key, value in found.settings.items() if key not in _HOW_TO_READ}
     defaults = entry.settings_for(found.samples.shape) if entry else saved
     if "nrsh_config" in given:
         defaults = {key: value for key, value in defaults.items() if key == "dataset"}
@@ -81,12 +91,46 @@ def open_with_origin(
     if entry:
         entry.check_size(found.samples.shape, request.name)
     checks.check_wavelengths(optics.wavelengths, channels_of(found.samples), request.name)
-    samples, kind = checks.settle_kind(
-        found.samples, kind or found.settings.get("kind"), given.get("dataset"), request.name
-    )
+    stated = kind or found.settings.get("kind")
+    samples, kind = checks.settle_kind(found.samples, stated, given.get("dataset"), request.name)
+    if "amplitude-phase" not in request.joined:
+        optics = optics_with_phase(optics, _scale(request, found, kind), samples, kind, request.name)
+    if not stated and format_of(files[0]) in _PICTURES and looks_like_wrapped_phase(samples):
+        message = (
+            f"{request.name} looks like wrapped phase, but is read as a camera frame. "
+            "If it is a phase-only hologram, give `kind: phase`; `kind: real` ends this warning."
+        )
+        warnings.warn(message, FringebenchWarning, stacklevel=2)
     hologram = Hologram.assemble(samples, kind, optics, rendering)
     hologram.name = request.name
     return hologram if frame is None else hologram.frame(frame), found
+
+
+def open_decoded_phase(path: Paths, original: Hologram, **described: Any) -> Hologram:
+    """What another program made of a phase-only `original`, as pure phase at the original's depth.
+
+    The files hold the complex field, or values in the original's units, or are a .h5 file that has its own.
+    """
+    reading = {key: described.get(key) for key in ("variable", "layout", "frame")}
+    files, paths = find_files(path, None), as_list(path)
+    request = Request(
+        name=str(files[0]),
+        variables=[] if reading["variable"] is None else [str(name) for name in as_list(reading["variable"])],
+        layout=_layout(reading["layout"], None),
+    )
+    found = assemble(files, request, listed=files == [Path(each) for each in paths])
+    own = PhaseScale.parse(found.settings.get("phase_period"), found.settings.get("inverted"))
+    samples = as_pure_phase(found.samples, original.optics, original.dtype, request.name, own)
+    hologram = Hologram.assemble(samples, original.kind, original.optics, original.rendering)
+    hologram.name = request.name
+    return hologram if reading["frame"] is None else hologram.frame(reading["frame"])
+
+
+def _scale(request: Request, found: Assembled, kind: str) -> PhaseScale:
+    """What the user said, and else what the file of a phase-only hologram says."""
+    given, saved = request.phase_scale, found.settings if KINDS[kind].phase_only else {}
+    inverted = saved.get("inverted") if given.inverted is None else given.inverted
+    return PhaseScale.parse(given.period or saved.get("phase_period"), inverted)
 
 
 def files_of(path: Paths, **described: Any) -> list[Path]:

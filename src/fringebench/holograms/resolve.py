@@ -10,7 +10,7 @@ from fringebench.holograms.nrsh_config import parse_switch
 from fringebench.holograms.settings import METHODS, Optics, Rendering
 from fringebench.optics.filters import DC_FILTER_TYPES
 from fringebench.support.errors import FringebenchError, choose, suggestion
-from fringebench.support.units import as_list, parse_length, parse_number
+from fringebench.support.units import as_list, parse_length, parse_number, parse_size
 
 SETTING_NAMES = (
     *("pitch", "wavelength", "method", "reference_radius", "conjugate_chirp", "nrsh_config", "dataset"),
@@ -178,6 +178,24 @@ def _colour_shifts(value: Any, what: str) -> tuple[tuple[float, float], ...] | N
     return (lengths[0], lengths[1]), (lengths[2], lengths[3])
 
 
+def _fourier_filter(value: Any, what: str) -> float | None:
+    if str(value).strip().lower() in _OFF:
+        return None
+    radius = parse_number(value, what)
+    if not 0 < radius <= 1.5:
+        raise FringebenchError(f"{what} is {value}. Give a radius over the Nyquist frequency, such as 0.5.")
+    return radius
+
+
+def _crop(value: Any, what: str) -> tuple[int, int] | None:
+    if str(value).strip().lower() in _OFF:
+        return None
+    size = parse_size(value, what)
+    if min(size) < 1:
+        raise FringebenchError(f"{what} is '{value}'. Give the rows and columns to keep, such as 880x1600.")
+    return size
+
+
 _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "pitch": _pitch,
     "wavelength": _wavelengths,
@@ -191,5 +209,8 @@ _PARSERS: dict[str, Callable[[Any, str], Any]] = {
     "dc_filter_size": _dc_filter_size,
     "twin_filter": _twin_filter,
     "colour_shifts": _colour_shifts,
+    "band_limit": parse_switch,
+    "fourier_filter": _fourier_filter,
+    "crop": _crop,
     **dict.fromkeys(("conjugate_chirp", "zero_pad", "apodise", "intensity", "on_axis"), parse_switch),
 }

@@ -14,6 +14,8 @@ class Optics:
     method: str = "asm"
     reference_radius: float | None = None  # Fourier holograms
     conjugate_chirp: bool = False  # the Fresnel transform of the EmergImg sets
+    phase_period: float | None = None  # the stored value of a whole turn; phase-only holograms alone have one
+    inverted: bool | None = None  # True: a greater stored value is a smaller phase
 
 
 @dataclass(frozen=True)
@@ -33,3 +35,6 @@ class Rendering:
     twin_filter: str | None = None  # "L" or "R"
     # (y, x) of red and green. None: the colours are not aligned.
     colour_shifts: tuple[tuple[float, float], ...] | None = None
+    band_limit: bool | None = None  # None: for phase-only holograms by `asm`
+    fourier_filter: float | None = None  # the radius of the disc that passes, over the Nyquist frequency
+    crop: tuple[int, int] | None = None  # rows and columns of the view's central part

@@ -30,6 +30,11 @@ def summarise(path: Paths, **described: Any) -> dict[str, Any]:
         "wavelength": optics.wavelengths,
         "method": optics.method,
         "reference_radius": optics.reference_radius,
+        **(
+            {"phase_period": optics.phase_period, "inverted": bool(optics.inverted)}
+            if optics.phase_period
+            else {}
+        ),
         **_range(hologram),
     }
 

@@ -75,7 +75,7 @@ def _write_npy(hologram: Hologram, path: Path) -> None:
 def _write_hdf5(hologram: Hologram, path: Path) -> None:
     import h5py
 
-    from fringebench.holograms.formats.hdf5 import VERSION, VERSION_ATTRIBUTE
+    from fringebench.holograms.formats.hdf5 import SINCE_VERSION_2, VERSION, VERSION_ATTRIBUTE
 
     optics = hologram.optics
     attributes = {
@@ -87,8 +87,12 @@ def _write_hdf5(hologram: Hologram, path: Path) -> None:
         "method": optics.method,
         "reference_radius": optics.reference_radius,
         "conjugate_chirp": optics.conjugate_chirp or None,
+        "phase_period": optics.phase_period,
+        "inverted": optics.inverted,
         **_changed(hologram.rendering),
     }
+    if all(attributes.get(key) is None for key in SINCE_VERSION_2):
+        attributes[VERSION_ATTRIBUTE] = 1
     with h5py.File(path, "w", locking=False) as file:
         dataset = file.create_dataset(VARIABLE, _shape(hologram), hologram.dtype, track_times=False)
         dataset.attrs.update({key: value for key, value in attributes.items() if value is not None})

@@ -53,7 +53,7 @@ _WAVES = ("complex", "real")
 # fmt: off
 _ROWS = (
     Metric("snr", "Hologram SNR", "dB", "hologram", "fidelity.snr",
-           kinds=(*_WAVES, "binary", "metrology"), ctc=True, leading=True),
+           kinds=(*_WAVES, "binary", "metrology", "phase"), ctc=True, leading=True),
     Metric("psnr_hologram", "Hologram PSNR", "dB", "hologram", "fidelity.psnr_hologram",
            kinds=_WAVES, ctc=True),
     Metric("ssim_hologram", "Hologram SSIM", "", "hologram", "structure.ssim_hologram",
@@ -65,8 +65,13 @@ _ROWS = (
     Metric("vifp", "View VIFp", "", "view", "information.vifp", smallest_side=17, ctc=True),
     Metric("ms_ssim", "View MS-SSIM", "", "view", "multiscale.ms_ssim", smallest_side=161, optional=True),
     Metric("first_order_snr", "First-order SNR", "dB", "phase", ctc=True, leading=True),
-    Metric("phase_rmse", "Unwrapped phase RMSE", "rad", "phase", higher_is_better=False, ctc=True),
+    # Of a metrology frame's unwrapped phase, and round the circle of a phase-only hologram's samples.
+    Metric("phase_rmse", "Phase RMSE", "rad", "phase", "phase_error.phase_rmse",
+           kinds=("phase",), higher_is_better=False, ctc=True),
     Metric("wrapped_phase_rmse", "Wrapped phase RMSE", "rad", "phase", higher_is_better=False, ctc=True),
+    Metric("psnr_target", "PSNR against the target", "dB", "target", leading=True),
+    Metric("ssim_target", "SSIM against the target", "", "target", smallest_side=11),
+    Metric("psnr_target_amplitude", "Amplitude PSNR against the target", "dB", "target"),
     Metric("filtered_psnr", "Filtered view PSNR", "dB", "filtered"),
     Metric("filtered_ssim", "Filtered view SSIM", "", "filtered"),
     Metric("filtered_vifp", "Filtered view VIFp", "", "filtered"),

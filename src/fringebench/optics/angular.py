@@ -21,6 +21,23 @@ class TransferFunction(NamedTuple):
     pitch: float
     wavelength: float
     distance: float
+    band_limit: bool = False  # keep only the frequencies at which the grid samples it (Matsushima, 2009)
+    fourier_filter: float | None = None  # keep only a disc of this radius, over the Nyquist frequency
+
+    def highest_passed(self) -> np.ndarray:
+        """For each column of non-negative frequency, the fy² below which waves pass; negative if none do."""
+        across = np.fft.rfftfreq(self.shape[1], self.pitch) ** 2
+        highest = np.full(len(across), np.inf)
+        if self.band_limit:
+            y, x = (
+                self.wavelength**-2 / (1 + (2 * self.distance / (n * self.pitch)) ** 2) for n in self.shape
+            )
+            highest = np.where(across < x, y, -1)
+        if self.fourier_filter:
+            # The rim passes, whichever way it is rounded.
+            rim = (1 + 1e-12) * (self.fourier_filter / (2 * self.pitch)) ** 2
+            highest = np.minimum(highest, rim - across)
+        return highest
 
     def column_maker(self, radix: int, dtype: np.dtype) -> Callable[[slice], np.ndarray]:
         """A function that gives a block of columns of non-negative frequency, in a buffer that it reuses.
@@ -33,7 +50,9 @@ class TransferFunction(NamedTuple):
         # and so do all the others: only the first half of either run is computed.
         low, high = slice(0, short // 2 + 1), slice(short, (length + short + 1) // 2)
         down = np.fft.fftfreq(length, self.pitch).reshape(short, radix).T.ravel()
-        room = self.wavelength**-2 - np.concatenate([down[low], down[high]]) ** 2
+        squares = np.concatenate([down[low], down[high]]) ** 2
+        room = self.wavelength**-2 - squares
+        highest = self.highest_passed() if self.band_limit or self.fourier_filter else None
         across, least = np.fft.rfftfreq(self.shape[1], self.pitch) ** 2, room.min()
         buffer = np.empty((lines_per_block(length), length), dtype)
 
@@ -42,6 +61,9 @@ class TransferFunction(NamedTuple):
             evanescent = turns <= 0 if least <= across[block.stop - 1] else None
             if evanescent is not None:
                 turns[evanescent] = 0
+            blocked = evanescent
+            if highest is not None:
+                blocked = (squares >= highest[block, None]) | (False if evanescent is None else evanescent)
             np.sqrt(turns, out=turns)
             turns *= -self.distance
             # Whole turns, a million of them at times, go in double. Single precision does for the rest.
@@ -52,8 +74,8 @@ class TransferFunction(NamedTuple):
             for target, source in ((low, low), (high, slice(low.stop, None))):
                 np.cos(angle[:, source], out=kernel[:, target].real)
                 np.sin(angle[:, source], out=kernel[:, target].imag)
-                if evanescent is not None:
-                    kernel[:, target][evanescent[:, source]] = 0
+                if blocked is not None:
+                    kernel[:, target][blocked[:, source]] = 0
             kernel[:, low.stop : short] = kernel[:, short - low.stop : 0 : -1]
             kernel[:, high.stop :] = kernel[:, short + length - high.stop - 1 : short - 1 : -1]
             return kernel

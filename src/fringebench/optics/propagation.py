@@ -29,15 +29,19 @@ def angular_spectrum(
     origin: tuple[int, int] = (0, 0),
     amplitude: bool = False,
     overwrite: bool = False,
+    band_limit: bool = False,
+    fourier_filter: float | None = None,
 ) -> np.ndarray:
     """Multiply the spectrum by `exp(-2πi z sqrt(1/λ² - fx² - fy²))`, and drop evanescent waves.
 
     The negated distance undoes it. `zero_pad` doubles each side meanwhile, so that light does not wrap round.
+    `band_limit` and `fourier_filter` are those of `TransferFunction`.
     """
     out = _output(field, shape, amplitude, overwrite)
     factor = 2 if zero_pad else 1
     padded = (factor * out.shape[0], factor * out.shape[1])
-    propagate_patch(field, out, origin, TransferFunction(padded, pitch, wavelength, distance))
+    transfer = TransferFunction(padded, pitch, wavelength, distance, band_limit, fourier_filter)
+    propagate_patch(field, out, origin, transfer)
     return out
 
 

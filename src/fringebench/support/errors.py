@@ -8,6 +8,10 @@ class FringebenchError(ValueError):
     """Input that cannot be used. The message is short, and gives the cause and the cure."""
 
 
+class FringebenchWarning(UserWarning):
+    """Input that can be used, but is probably not what the user takes it for."""
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to `word`, or else lists them all."""
     names = {name.lower(): name for name in known}

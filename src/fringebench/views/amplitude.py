@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.phase_only import field_of
 from fringebench.optics import filters
 from fringebench.optics.lines import each_strip, modulus
 from fringebench.optics.resampling import resize_amplitude
 from fringebench.support.errors import FringebenchError
-from fringebench.views.geometry import ViewPlan, twin_columns
+from fringebench.views.geometry import ViewPlan, central, twin_columns
 from fringebench.views.object_plane import propagate, require_optics
 
 Filter = Callable[[np.ndarray], np.ndarray]
@@ -51,7 +52,8 @@ def _channel(
         image = _propagated(hologram, plan, channel, amplitude=True)
     if plan.channels == 3 and channel < 2 and rendering.colour_shifts is not None:
         image = _aligned(image, plan, channel, rendering.colour_shifts[channel])
-    image = np.ascontiguousarray(image[:, twin_columns(image.shape[1], rendering.twin_filter)])
+    image = image[:, twin_columns(image.shape[1], rendering.twin_filter)]
+    image = np.ascontiguousarray(image[central(image.shape, rendering.crop)] if rendering.crop else image)
     if plan.shape != image.shape:
         image = resize_amplitude(image, plan.shape)
     if resize:
@@ -76,10 +78,15 @@ def _propagated(hologram: Hologram, plan: ViewPlan, channel: int, amplitude: boo
     origin = plan.source.origin
     if plan.fourier:
         patch, origin = patch[: shape[0], : shape[1]], (0, 0)
-    if plan.distance:
+    if plan.distance or rendering.fourier_filter:
         arguments = (patch, plan.optics, channel, plan.distance)
         result = propagate(
-            *arguments, shape=shape, origin=origin, zero_pad=plan.zero_pad, amplitude=amplitude
+            *arguments,
+            shape=shape,
+            origin=origin,
+            zero_pad=plan.zero_pad,
+            amplitude=amplitude,
+            **plan.passband,
         )
     else:
         result = np.zeros(shape, patch.real.dtype if amplitude else np.result_type(patch, np.complex64))
@@ -100,7 +107,7 @@ def aperture_field(hologram: Hologram, plan: ViewPlan, channel: int) -> np.ndarr
         samples = np.ascontiguousarray(field[window.slices])
         del field
     else:
-        samples = hologram.read(channel, *window.slices)
+        samples = field_of(hologram.read(channel, *window.slices), hologram.optics)
     real = _precision(samples)
     dtype = np.result_type(real, np.complex64) if samples.dtype.kind == "c" or rendering.on_axis else real
     apodise = rendering.apodise and not plan.orthographic

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.phase_only import field_of
 from fringebench.optics.fft import complex_type
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.units import parse_length
@@ -35,9 +36,10 @@ def reconstruct_field(hologram: Hologram, distance: float | str, direction: str 
     require_memory(object_plane_bytes(shape, hologram.dtype), "This field", "Use a larger machine.")
 
     def one(channel: int) -> np.ndarray:
+        samples = field_of(hologram.read(channel), optics)
         if inverse:
-            return from_object_plane(hologram.read(channel), optics, channel, metres, shape)
-        return to_object_plane(hologram.read(channel), optics, channel, metres)
+            return from_object_plane(samples, optics, channel, metres, shape)
+        return to_object_plane(samples, optics, channel, metres)
 
     if hologram.channels == 1:
         return one(0)

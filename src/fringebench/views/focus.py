@@ -85,7 +85,7 @@ def _limits(within: Any) -> Interval:
 
 def _probe(hologram: Hologram, channel: int) -> tuple[np.ndarray, Optics]:
     """A field small enough to propagate hundreds of times, and its optics."""
-    optics, rendering = hologram.optics, replace(hologram.rendering, apodise=False, on_axis=False)
+    optics, rendering = hologram.optics, replace(hologram.rendering, apodise=False, on_axis=False, crop=None)
     plain = Hologram.assemble(hologram.samples, hologram.kind, optics, rendering)
     shape = field_shape(hologram.samples.shape, hologram.kind, rendering)
     if min(shape) < 32:

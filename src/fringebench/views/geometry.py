@@ -42,6 +42,17 @@ class ViewPlan:
         return self.optics.method == "asm" if self.rendering.zero_pad is None else self.rendering.zero_pad
 
     @property
+    def passband(self) -> dict[str, Any]:
+        """The keywords of `angular_spectrum` that limit the spectrum; none for another method."""
+        if self.optics.method != "asm":
+            return {}
+        usual, asked = self.optics.phase_period is not None, self.rendering.band_limit
+        return {
+            "band_limit": usual if asked is None else asked,
+            "fourier_filter": self.rendering.fourier_filter,
+        }
+
+    @property
     def source(self) -> Window:
         """The part of the field that is read."""
         return Window(0, 0, *self.field_shape) if self.orthographic else self.window
@@ -105,6 +116,13 @@ def plan_view(
     amplitude = rows, len(range(cols)[twin_columns(cols, rendering.twin_filter)])
     if min(amplitude) < 1:
         raise FringebenchError("The view would have no pixels. Give a larger aperture or hologram.")
+    if rendering.crop:
+        if any(kept > side for kept, side in zip(rendering.crop, amplitude, strict=True)):
+            raise FringebenchError(
+                f"crop is {rendering.crop[0]}x{rendering.crop[1]}, and the view only "
+                f"{amplitude[0]}x{amplitude[1]}. Give rows x columns that fit."
+            )
+        amplitude = rendering.crop
     final = math.ceil(amplitude[0] * ratio[0]), math.ceil(amplitude[1] * ratio[1])
     return ViewPlan(
         optics,
@@ -128,13 +146,21 @@ def twin_columns(cols: int, twin_filter: str | None) -> slice:
     return {None: slice(None), "R": slice(half), "L": slice(half, None)}[twin_filter]
 
 
+def central(shape: tuple[int, ...], size: Size) -> tuple[slice, ...]:
+    """The rows and columns of the middle of `shape`. Of an odd margin, the greater part comes last."""
+    return tuple(slice((n - kept) // 2, (n + kept) // 2) for n, kept in zip(shape, size, strict=False))
+
+
 def _even(shape: Size) -> Size:
     return shape[0] // 2 * 2, shape[1] // 2 * 2
 
 
 def _check_settings(kind: str, optics: Optics, rendering: Rendering, channels: int, propagates: bool) -> None:
     aligns = channels == 3 and rendering.colour_shifts is not None
-    if propagates or aligns:
+    if optics.method != "asm" and (rendering.band_limit or rendering.fourier_filter):
+        key = "band_limit" if rendering.band_limit else "fourier_filter"
+        raise FringebenchError(f"{key} is for the method asm, not {optics.method}. Leave it out.")
+    if propagates or aligns or rendering.fourier_filter:
         require_optics(optics, channels)
     if aligns and optics.reference_radius is None and any(map(any, rendering.colour_shifts or ())):
         raise FringebenchError("colour_shifts need the radius of the reference wave. Give reference_radius.")

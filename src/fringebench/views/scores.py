@@ -3,21 +3,22 @@
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.phase_only import field_of
 from fringebench.metrics.pairs import mean, same_shape
-from fringebench.metrics.table import measured_on
+from fringebench.metrics.table import METRICS, measured_on
 
 
 def score_hologram(reference: Hologram, test: Hologram) -> dict[str, float]:
     """The hologram-plane metrics for the reference's kind. One channel of each is in memory at a time.
 
-    A metric whose window is larger than the hologram is left out.
+    A metric whose window is larger than the hologram is left out. Phase is scored as `exp(iφ)`.
     """
     same_shape(tuple(reference.samples.shape), tuple(test.samples.shape))
     side = min(reference.rows, reference.cols)
-    metrics = [m for m in measured_on("hologram") if reference.kind in m.kinds and side >= m.smallest_side]
+    metrics = [m for m in METRICS.values() if reference.kind in m.kinds and side >= m.smallest_side]
 
     def score(channel: int) -> dict[str, float]:
-        x, y = reference.read(channel), test.read(channel)
+        x, y = (field_of(hologram.read(channel), reference.optics) for hologram in (reference, test))
         return {metric.name: metric.load()(x, y) for metric in metrics}
 
     channels = [score(channel) for channel in range(reference.channels)]

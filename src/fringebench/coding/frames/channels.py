@@ -8,7 +8,13 @@ import numpy as np
 from fringebench.coding.byte_reader import ByteReader, sized
 from fringebench.coding.calls import Caller
 from fringebench.coding.codecs.base import Knob, PictureCodec
-from fringebench.coding.frames.quantiser import Quantiser, camera_quantiser, ctc_quantiser, integer_range
+from fringebench.coding.frames.quantiser import (
+    Quantiser,
+    camera_quantiser,
+    ctc_quantiser,
+    integer_range,
+    spanning_quantiser,
+)
 from fringebench.coding.frames.tiles import Window, fill_tiles, parts_of, read_tiles, tile_windows
 from fringebench.coding.rate.search import Choice
 from fringebench.support.threads import parallel_map
@@ -25,6 +31,12 @@ def quantised_parts(channel: np.ndarray, bits: int) -> list[Part]:
     if channel.dtype.kind != "c" and (span := integer_range(channel)):
         return [Part(channel, camera_quantiser(*span, bits))]
     return parallel_map(lambda values: Part(values, ctc_quantiser(values, bits)), parts_of(channel))
+
+
+def phase_parts(channel: np.ndarray, bits: int) -> list[Part]:
+    """The one part of a stored phase. Floats fill the depth from their least to their greatest value."""
+    span = integer_range(channel)
+    return [Part(channel, camera_quantiser(*span, bits) if span else spanning_quantiser(channel, bits))]
 
 
 @dataclass(frozen=True)

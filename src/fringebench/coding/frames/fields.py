@@ -1,22 +1,47 @@
 """Lossy coding by a codec under test, which gets all channels as floats and the whole budget (CTC 4.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fringebench.coding.calls import Caller
 from fringebench.coding.codecs.base import FieldCodec
 from fringebench.coding.container import Header
+from fringebench.coding.frames.tiles import bands
 from fringebench.coding.rate.search import Choice, Trials, knob_axis, search
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.phase_only import field_of, stored_phase
 from fringebench.support.stopwatch import kept
 
 
 def encode_at_setting(
     frame: Hologram, caller: Caller[FieldCodec], header: Header, setting: float, distance: float | None
 ) -> bytes:
+    if KINDS[frame.kind].phase_only:
+        return caller.payload("encode", unit_field(frame), setting, distance)
     # A user's codec gets a copy, as one that works in place would spoil the reference.
     samples = frame.data.astype(header.dtype, copy=not header.built_in)
     floats = Hologram.assemble(samples, frame.kind, frame.optics, frame.rendering)
     return caller.payload("encode", floats, setting, distance)
+
+
+def unit_field(frame: Hologram) -> Hologram:
+    """A phase-only hologram as the complex one, `exp(iφ)`, that has the same views."""
+    optics, rendering = replace(frame.optics, phase_period=None, inverted=None), frame.rendering
+    if optics.method == "asm" and rendering.band_limit is None:
+        rendering = replace(rendering, band_limit=True)
+    return Hologram.assemble(field_of(frame.data, frame.optics), "complex", optics, rendering)
+
+
+def as_stored(samples: np.ndarray, header: Header) -> np.ndarray:
+    """A phase-only hologram's decoded field as pure phase at the stored depth: a display shows no other."""
+    if not KINDS[header.kind].phase_only:
+        return samples
+    stored = np.empty(samples.shape, header.dtype)
+    for band in bands(samples.shape[:2]):
+        stored[band] = stored_phase(samples[band], header.optics, header.dtype)
+    return stored
 
 
 def encode_to_budget(
@@ -37,16 +62,14 @@ def encode_to_budget(
 
 
 def decode_frame(payload: bytes, caller: Caller[FieldCodec], header: Header) -> np.ndarray:
-    is_complex = header.dtype.kind == "c"
+    dtype = header.field_dtype
+    is_complex = dtype.kind == "c"
     samples = caller.array("decode", payload, header.shape, is_complex)
     if (samples.dtype.kind == "c") != is_complex:
-        raise caller.failure(
-            f"the decoded samples are {samples.dtype}. Return {header.dtype}, as was encoded."
-        )
+        raise caller.failure(f"the decoded samples are {samples.dtype}. Return {dtype}, as was encoded.")
     try:
         with np.errstate(over="raise"):
-            return samples.astype(header.dtype, copy=False)
+            samples = samples.astype(dtype, copy=False)
     except FloatingPointError:
-        raise caller.failure(
-            f"the decoded samples are too large for {header.dtype}. Check their scale."
-        ) from None
+        raise caller.failure(f"the decoded samples are too large for {dtype}. Check their scale.") from None
+    return as_stored(samples, header)

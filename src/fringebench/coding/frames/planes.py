@@ -3,6 +3,7 @@
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.phase_only import field_of
 from fringebench.holograms.settings import Optics
 
 PLANES = ("hologram", "object")
@@ -14,7 +15,7 @@ def to_coded_plane(samples: np.ndarray, optics: Optics, channel: int, distance: 
         return samples
     from fringebench.views.object_plane import to_object_plane
 
-    return to_object_plane(samples, optics, channel, distance)
+    return to_object_plane(field_of(samples, optics), optics, channel, distance)
 
 
 def empty_object_plane(shape: tuple[int, int], optics: Optics) -> np.ndarray:
@@ -48,5 +49,6 @@ def _channel_snr(frame: Hologram, channel: int, distance: float) -> float:
 
     samples = frame.read(channel)
     field = to_coded_plane(samples, frame.optics, channel, distance)
+    samples = field_of(samples, frame.optics)
     shape, is_complex = (frame.rows, frame.cols), samples.dtype.kind == "c"
     return snr(samples, to_hologram_plane(field, frame.optics, channel, distance, shape, is_complex))

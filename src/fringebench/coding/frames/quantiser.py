@@ -18,7 +18,7 @@ _SEARCH_STEPS = 24  # narrows Xmax to 1e-5 of the largest sample, under one step
 class Quantiser:
     """The uniform mid-rise quantiser of `2**bits` levels over `centre` ± `xmax`.
 
-    The centre is 0 but for a camera's integers. `xmax` is a float32; 0 marks a part that is all zero.
+    The centre is 0 but for integers and phase. `xmax` is a float32; 0 marks a part that is all zero.
     """
 
     bits: int
@@ -97,6 +97,14 @@ def ctc_quantiser(values: np.ndarray, bits: int) -> Quantiser:
 def widest_quantiser(values: np.ndarray, bits: int) -> Quantiser:
     """Xmax = max|x|, which clips nothing."""
     return Quantiser(bits, _single(max(-float(values.min()), float(values.max()))))
+
+
+def spanning_quantiser(values: np.ndarray, bits: int) -> Quantiser:
+    """Centred on the values, which it does not clip: a phase from 0 to 2π would use half of the widest."""
+    low, high = float(values.min()), float(values.max())
+    # Few digits make the centre short in the stream.
+    centre = float(f"{(low + high) / 2:.4g}")
+    return Quantiser(bits, _single(max(high - centre, centre - low, 1e-6 * abs(centre))), centre)
 
 
 def integer_range(values: np.ndarray) -> tuple[int, int] | None:

@@ -13,9 +13,12 @@ from fringebench.holograms.settings import Rendering
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import check_held, decoding, head_of
 
-VERSION_ATTRIBUTE, VERSION = "fringebench_format", 1
+VERSION_ATTRIBUTE, VERSION = "fringebench_format", 2
+# A file that has none of these is written as version 1, which earlier releases read.
+SINCE_VERSION_2 = ("phase_period", "inverted", "band_limit", "fourier_filter", "crop")
 SAVED_SETTINGS = (
     *("kind", "layout", "pitch", "wavelength", "method", "reference_radius", "conjugate_chirp"),
+    *("phase_period", "inverted"),
     *(field.name for field in fields(Rendering)),
 )
 MATLAB_CLASSES = {"double": "f8", "single": "f4", "logical": "?"} | {

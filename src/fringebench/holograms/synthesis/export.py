@@ -13,11 +13,11 @@ from fringebench.holograms.settings import Rendering
 from fringebench.holograms.sources import refuse_overwrite
 from fringebench.holograms.synthesis.conversions import binary_version, camera_frame, frame_carrier
 from fringebench.holograms.synthesis.options import SCENE_OPTIONS
-from fringebench.holograms.synthesis.scenes import describe, synthesize
+from fringebench.holograms.synthesis.scenes import describe, synthesize, target_of
 from fringebench.holograms.synthesis.sources import is_scene
 from fringebench.holograms.writing import check_writable, save
 from fringebench.support.errors import FringebenchError, choose
-from fringebench.support.images import write_png
+from fringebench.support.images import read_image, write_png
 from fringebench.support.units import parse_length
 
 
@@ -30,9 +30,11 @@ def synthesize_file(names: list[Path], out: Path, options: dict[str, Any]) -> di
     refuse_overwrite(out, [*names, *map(Path, filter(None, [given.get("depth_map")]))])
     if all(map(is_scene, names)) and not given.keys() & {"layout", "pleno", "variable"}:
         description = describe(names, **given)
-        _check_output(out, description.kind)
+        _check_output(out, description.dtype)
         hologram = synthesize(names, **given)
         views = {key: getattr(description, key) for key in ("distances", "object_distance", "aperture")}
+        if KINDS[description.kind].phase_only:
+            views["target"] = _keep_target(target_of(names, **given), description.files, out)
     else:
         hologram, views = _convert(names, out, given)
     if out.suffix.lower() == ".png":
@@ -42,18 +44,29 @@ def synthesize_file(names: list[Path], out: Path, options: dict[str, Any]) -> di
     return _summary(hologram) | views
 
 
+def _keep_target(target: np.ndarray, files: tuple[Path, ...], out: Path) -> Path:
+    """The picture to score against: the user's own, unless it had to be resized or made grey."""
+    if files and np.array_equal(read_image(files[0], keep_alpha=True, floats=True), target):
+        return files[0]
+    path = out.with_name(f"{out.stem}-target.png")
+    refuse_overwrite(path, list(files))
+    write_png(path, target)
+    return path
+
+
 def _convert(names: list[Path], out: Path, given: dict[str, Any]) -> tuple[Hologram, dict[str, Any]]:
     if "kind" not in given:
         raise FringebenchError(
-            f"{names[0]} is not a PLY file or a picture. To convert a complex hologram, add --kind real "
-            "or --kind binary."
+            f"{names[0]} is not a PLY file or a picture. To convert a complex hologram, add `kind` real "
+            "or `kind` binary."
         )
     kind = choose("kind to convert a hologram to", given.pop("kind"), ("real", "binary"))
     distance = given.pop("scene_distance", None) if KINDS[kind].camera else None
     if unused := [key for key in SCENE_OPTIONS if key in given]:
-        flag = unused[0].removeprefix("scene_").replace("_", "-")
-        raise FringebenchError(f"--{flag} does not apply to this conversion of a hologram. Leave it out.")
-    _check_output(out, kind)
+        raise FringebenchError(
+            f"`{unused[0]}` does not apply to this conversion of a hologram. Leave it out."
+        )
+    _check_output(out, "uint8")
     source = load(names if len(names) > 1 else names[0], **given)
     if KINDS[kind].bilevel:
         return binary_version(source), {}
@@ -64,8 +77,8 @@ def _convert(names: list[Path], out: Path, given: dict[str, Any]) -> tuple[Holog
     return frame, views
 
 
-def _check_output(out: Path, kind: str) -> None:
-    if out.suffix.lower() != ".png" or KINDS[kind].is_complex:
+def _check_output(out: Path, dtype: str) -> None:
+    if out.suffix.lower() != ".png" or np.dtype(dtype).kind in "fc":
         check_writable(out)
 
 
@@ -78,5 +91,6 @@ def _summary(hologram: Hologram) -> dict[str, Any]:
         "wavelength": wavelengths[0] if wavelengths and len(wavelengths) == 1 else wavelengths,
         "method": optics.method,
         "reference_radius": optics.reference_radius,
+        **{key: value for key in ("phase_period", "inverted") if (value := getattr(optics, key))},
         **{key: value for key, value in asdict(hologram.rendering).items() if value != usual[key]},
     }

@@ -6,12 +6,20 @@ from typing import Any
 
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.nrsh_config import parse_switch
+from fringebench.holograms.phase_only import PhaseScale
 from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
 from fringebench.holograms.settings import Optics
 from fringebench.support.errors import FringebenchError, choose, suggestion
-from fringebench.support.units import parse_length, parse_size
+from fringebench.support.units import parse_length, parse_number, parse_size
 
-SCENE_OPTIONS = ("size", "colour", "seed", "kind", "scene_distance", "scene_depth", "depth_map", "disparity")
+_OF_PHASE = ("algorithm", "iterations")
+SCENE_OPTIONS = (
+    *("size", "colour", "seed", "kind", "scene_distance", "scene_depth", "depth_map", "disparity"),
+    *_OF_PHASE,
+)
+_OF_THE_SCALE = ("phase_period", "inverted")
+ALGORITHMS = ("iterative", "double-phase")
+_ITERATIONS, _MOST_ITERATIONS = 100, 100_000
 SMALLEST_SIDE, LARGEST_SIDE, MOST_SAMPLES = 16, 16384, 8192 * 8192
 
 # These would describe a recording other than the one that is computed.
@@ -37,16 +45,20 @@ class SceneOptions:
     disparity: bool
     sideband: str
     rendering: dict[str, Any]  # the settings that only affect views, as they were given
+    algorithm: str  # these three are for a phase-only hologram
+    iterations: int
+    phase_scale: PhaseScale
 
 
 def read_options(default_kind: str, options: dict[str, Any]) -> SceneOptions:
     """Check `SCENE_OPTIONS` and the settings of a hologram, and fill in defaults. None means not given."""
     given = {key: value for key, value in options.items() if value is not None}
     _check_names(given)
-    settings = {key: value for key, value in given.items() if key not in SCENE_OPTIONS}
+    settings = {key: value for key, value in given.items() if key not in (*SCENE_OPTIONS, *_OF_THE_SCALE)}
     kind = choose("kind", given.get("kind", default_kind), KINDS)
     optics, rendering = resolve_settings(**settings)
     pitch, wavelengths = _light(optics, given.get("colour"), kind)
+    _check_phase_options(given, kind)
     return SceneOptions(
         size=_size(given.get("size", 512), kind, rendering.sideband),
         kind=kind,
@@ -60,11 +72,34 @@ def read_options(default_kind: str, options: dict[str, Any]) -> SceneOptions:
         disparity=parse_switch(given.get("disparity", False), "disparity"),
         sideband=rendering.sideband,
         rendering={k: v for k, v in settings.items() if k not in ("pitch", "wavelength", "method")},
+        algorithm=choose("algorithm", given.get("algorithm", ALGORITHMS[0]), ALGORITHMS),
+        iterations=_iterations(given.get("iterations", _ITERATIONS)),
+        phase_scale=PhaseScale.parse(given.get("phase_period", 255), given.get("inverted")),
     )
 
 
+def _check_phase_options(given: dict[str, Any], kind: str) -> None:
+    if not KINDS[kind].phase_only:
+        if keys := [key for key in (*_OF_PHASE, *_OF_THE_SCALE) if key in given]:
+            raise FringebenchError(f"{keys[0]} is for kind 'phase'. Give that, or leave it out.")
+    elif keys := [key for key in ("scene_depth", "depth_map") if key in given]:
+        raise FringebenchError(f"A computed phase-only hologram shows a flat picture. Leave out {keys[0]}.")
+    elif (
+        "iterations" in given
+        and choose("algorithm", given.get("algorithm", "iterative"), ALGORITHMS) != "iterative"
+    ):
+        raise FringebenchError("Double phase takes no iterations. Leave them out.")
+
+
+def _iterations(value: Any) -> int:
+    count = parse_number(value, "iterations")
+    if count % 1 or not 1 <= count <= _MOST_ITERATIONS:
+        raise FringebenchError(f"iterations is {value}. Give a whole number from 1 to {_MOST_ITERATIONS:,}.")
+    return int(count)
+
+
 def _check_names(given: dict[str, Any]) -> None:
-    known = [*SCENE_OPTIONS, *(name for name in SETTING_NAMES if name not in _FIXED_SETTINGS)]
+    known = [*SCENE_OPTIONS, *_OF_THE_SCALE, *(name for name in SETTING_NAMES if name not in _FIXED_SETTINGS)]
     for key in given:
         if key in _FIXED_SETTINGS:
             raise FringebenchError(f"A computed hologram does not take '{key}': it follows from the scene.")
@@ -112,6 +147,8 @@ def _is_fourier(method: str | None, kind: str) -> bool:
     if method == "fresnel":
         raise FringebenchError("A computed hologram is in-plane or Fourier. Give asm or fourier-fresnel.")
     fourier = method == "fourier-fresnel"
+    if KINDS[kind].phase_only and fourier:
+        raise FringebenchError("A computed phase-only hologram is in-plane. Leave out the method.")
     if KINDS[kind].camera and fourier != KINDS[kind].twin_image:
         setup = "a lensless Fourier hologram" if KINDS[kind].twin_image else "recorded in the image plane"
         raise FringebenchError(f"A computed frame of kind '{kind}' is {setup}. Leave out the method.")

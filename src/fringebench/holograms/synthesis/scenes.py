@@ -9,11 +9,14 @@ import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.phase_only import PhaseScale, stored_phase
+from fringebench.holograms.settings import Optics
 from fringebench.holograms.synthesis.builtin import Scene
 from fringebench.holograms.synthesis.cloud import PointCloud
 from fringebench.holograms.synthesis.microscope import microscope_frame, phase_object
 from fringebench.holograms.synthesis.models import cloud_of_model
 from fringebench.holograms.synthesis.options import SceneOptions
+from fringebench.holograms.synthesis.phase_holograms import flat_target, phase_field
 from fringebench.holograms.synthesis.reliefs import Relief, cloud_of
 from fringebench.holograms.synthesis.sources import find_files, find_scene
 from fringebench.holograms.synthesis.stage import Stage, set_stage
@@ -35,6 +38,7 @@ class Description:
     object_distance: float | None
     aperture: tuple[int, int] | None  # given where half of each side would stretch the views
     files: tuple[Path, ...]  # all that the scene reads, besides scikit-image's pictures
+    phase_scale: PhaseScale | None = None  # of a phase-only hologram
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class _Plan:
 
 
 def describe(name: Name, *, folder: str | Path = ".", **options: Any) -> Description:
-    """What `synthesize` will give for the same arguments. It checks them all, and reads no file."""
+    """What `synthesize` will give for the same arguments. It checks them all, and computes nothing."""
     return _plan(name, Path(folder), options).description
 
 
@@ -54,18 +58,28 @@ def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Holog
     """The hologram of a built-in scene, a PLY file, a picture, or a list of pictures from near to far.
 
     The options are `size`, `colour`, `seed`, `kind`, `scene_distance`, `scene_depth`, `depth_map`,
-    `disparity`, `pitch`, `wavelength`, `method` and the settings of views. Paths are relative to `folder`.
+    `disparity`, `pitch`, `wavelength`, `method` and the settings of views; for the kind `phase` also
+    `algorithm`, `iterations`, `phase_period` and `inverted`. Paths are relative to `folder`.
     """
     plan = _plan(name, Path(folder), options)
-    samples = _metrology_frame(plan) if KINDS[plan.options.kind].metrology else _diffuse_hologram(plan)
-    description = plan.description
+    description, kind = plan.description, KINDS[plan.options.kind]
+    if kind.phase_only:
+        return _phase_hologram(plan)
+    samples = _metrology_frame(plan) if kind.metrology else _diffuse_hologram(plan)
     return Hologram(samples.reshape(description.shape), kind=description.kind, **description.settings)
+
+
+def target_of(name: Name, *, folder: str | Path = ".", **options: Any) -> np.ndarray:
+    """The 8-bit picture that the phase-only hologram of the same arguments is made to show."""
+    return _target(_plan(name, Path(folder), options))
 
 
 def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
     files = find_files(name, folder)
     scene, options = find_scene(name, files, folder, given)
     focus: tuple[float, ...]
+    if KINDS[options.kind].phase_only:
+        return _plan_phase(scene, options, files)
     if isinstance(scene, Path):
         stage, focus = set_stage(options, None), (0.25, 0.5, 0.75)
     else:
@@ -83,6 +97,47 @@ def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
         files=(*files, *([options.depth_map] if options.depth_map else [])),
     )
     return _Plan(scene, options, stage, description)
+
+
+def _plan_phase(scene: Scene | Path, options: SceneOptions, files: tuple[Path, ...]) -> _Plan:
+    # By default a point lights the hologram's shorter side.
+    usual = float(f"{min(options.size) * options.pitch**2 / max(options.wavelengths):.2g}")
+    distance, period = options.scene_distance or usual, options.phase_scale.period or 0
+    stage = set_stage(replace(options, scene_distance=distance), 0)
+    filtered = {"fourier_filter": 0.5} if options.algorithm == "double-phase" else {}
+    # A period that is no count of levels, such as 1 or 2π, asks for floats.
+    dtype = "float32" if period % 1 or not 2 <= period <= 2**16 else "uint8" if period <= 256 else "uint16"
+    settings = filtered | _settings(options, stage)
+    description = Description(
+        _shape(options),
+        options.kind,
+        dtype,
+        settings,
+        (distance,),
+        distance,
+        None,
+        files,
+        options.phase_scale,
+    )
+    return _Plan(scene, options, stage, description)
+
+
+def _target(plan: _Plan) -> np.ndarray:
+    if not KINDS[plan.options.kind].phase_only or isinstance(plan.scene, Path):
+        raise FringebenchError("Only a phase-only hologram has a target. Give the kind 'phase'.")
+    target = flat_target(plan.scene.reliefs(), plan.options.size, len(plan.options.wavelengths))
+    if not target.any():
+        raise FringebenchError("The picture is all black or transparent, so it has no hologram. Check it.")
+    return target
+
+
+def _phase_hologram(plan: _Plan) -> Hologram:
+    description, (period, inverted) = plan.description, plan.options.phase_scale
+    field = phase_field(_target(plan), plan.options, plan.stage.distance).reshape(description.shape)
+    samples = stored_phase(field, Optics(phase_period=period, inverted=inverted), np.dtype(description.dtype))
+    return Hologram(
+        samples, kind=description.kind, phase_period=period, inverted=inverted, **description.settings
+    )
 
 
 def _shape(options: SceneOptions) -> tuple[int, ...]:

@@ -12,6 +12,7 @@ from fringebench.holograms.synthesis.builtin import LAYERED, SCENES, Scene
 from fringebench.holograms.synthesis.options import SceneOptions, read_options
 from fringebench.holograms.synthesis.picture_scenes import read_layers, read_picture_with_depth
 from fringebench.support.errors import FringebenchError, choose
+from fringebench.support.images import read_image
 from fringebench.support.units import as_list
 
 PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff")
@@ -46,6 +47,13 @@ def find_scene(
     built_in = None if files else SCENES[choose("scene", as_list(name)[0], SCENES)]
     options = read_options(built_in.kind if built_in else "complex", given)
     model = bool(files) and files[0].suffix.lower() == ".ply"
+    if KINDS[options.kind].phase_only and files:
+        if model or len(files) > 1:
+            raise FringebenchError("A computed phase-only hologram shows a flat picture. Give one picture.")
+        if given.get("size") is None:
+            # The picture is then the hologram's target as it stands.
+            size = read_image(files[0], keep_alpha=True, floats=True).shape[:2]
+            options = read_options(options.kind, given | {"size": size})
     if options.depth_map and (model or len(files) != 1):
         raise FringebenchError("A depth map goes with one picture. Give that as the scene, or leave it out.")
     if options.disparity and not options.depth_map:
