@@ -105,7 +105,7 @@ def test_a_refusal_gives_its_cause(change, message):
         ("jpeg2000-camera", {"codec": "command"}, "unknown"),
         ("jpeg2000-camera", {"codec": "../../os"}, "unknown"),
         ("jpeg2000-camera", {"codec": "shuffle-zstd"}, "contradicts"),
-        ("jpeg2000-camera", {"codec": "python", "built_in": False}, "--study"),
+        ("jpeg2000-camera", {"codec": "python", "built_in": False}, "as `codec`"),
     ],
 )
 def test_a_false_header_with_a_true_checksum_is_refused(name, claim, message):

@@ -152,7 +152,7 @@ def test_pairs_that_do_not_apply_are_known():
         ("complex", {"bitrate": 1e9}, "up to 128"),
         ("complex", {"bitrate": float("nan")}, "not a number"),
         ("complex", {"bitrate": 1, "plane": "objekt"}, "Did you mean 'object'"),
-        ("complex", {"bitrate": 1, "plane": "object"}, "--object-distance"),
+        ("complex", {"bitrate": 1, "plane": "object"}, "`object_distance`"),
         ("complex", {"lossless": True, "plane": "object", "object_distance": 1}, "hologram plane"),
         ("complex", {"codec": Filler(), "bitrate": 1, "plane": "object"}, "own transforms"),
         ("complex", {"codec": Filler, "bitrate": 1}, r"instance: Filler\(\)"),
@@ -160,8 +160,8 @@ def test_pairs_that_do_not_apply_are_known():
         ("complex", {"lossless": "float32"}, "Choose int16"),
         ("complex", {"codec": "shuffle-zstd", "bitrate": 1}, "only without loss"),
         ("complex", {"codec": "jbig2", "lossless": True}, "binary holograms only"),
-        ("binary", {"bitrate": 1}, "jbig2 --lossless"),
-        ("binary", {"lossless": True}, "jbig2 --lossless"),
+        ("binary", {"bitrate": 1}, "`lossless`, and `codec` jbig2"),
+        ("binary", {"lossless": True}, "`lossless`, and `codec` jbig2"),
     ],
 )
 def test_a_request_that_cannot_be_met_says_why(kind, arguments, message):
