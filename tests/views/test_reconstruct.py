@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import plain_references as plain
 import pytest
@@ -6,8 +8,11 @@ from hypothesis import strategies as st
 
 import fringebench as fb
 from fringebench.holograms.samples import StripSamples
+from fringebench.optics import propagation
 from fringebench.views import memory
+from fringebench.views.amplitude import render_amplitude, render_amplitudes
 from fringebench.views.complex_mode import reconstruct_field
+from fringebench.views.reconstruct import plan_for
 from fringebench.views.series import reconstruct_views
 
 PITCH, WAVELENGTH = 4.8e-6, 532e-9
@@ -131,6 +136,50 @@ def test_only_the_aperture_is_read_a_channel_at_a_time():
 
     fb.reconstruct(stored(field.shape, fetch), 0.01, (16, 20), h_pos=1, v_pos=1)
     assert reads == [(channel, slice(0, 16), slice(60, 80)) for channel in range(3)]
+
+
+@pytest.mark.parametrize("method", ["asm", "fresnel"])
+@pytest.mark.parametrize("large", [False, True])
+def test_views_rendered_together_are_those_rendered_alone(method, large, monkeypatch):
+    monkeypatch.setattr(propagation, "COMPILED_SAMPLES", 0 if large else 2**21)
+    colour = {"wavelength": [640e-9, 532e-9, 473e-9], "apodise": True, "dc_filter_size": 0.2}
+    hologram = hologram_of(noise(48, 64, 3), method, **colour)
+    distances = [0.01, 0.02, 0.03, -0.01, 0.05, 0, 0.01]
+    plans = [plan_for(hologram, z, 32, h_pos, resize="dr") for h_pos in (-1, 1) for z in distances]
+    plans += [plan_for(hologram, z, 32, orthographic=True) for z in distances[:2]]
+    for plan, amplitude in zip(plans, render_amplitudes(hologram, plans), strict=True):
+        assert np.array_equal(amplitude, render_amplitude(hologram, plan))
+
+
+def test_the_distances_of_a_viewpoint_share_one_reading():
+    field, reads = noise(64, 80, 3), []
+
+    def fetch(channel, rows, cols):
+        reads.append(channel)
+        return field[rows, cols, channel]
+
+    hologram = stored(field.shape, fetch)
+    plans = [plan_for(hologram, z, 16, h_pos) for h_pos in (-1, 1) for z in (0.01, 0.02, 0.03)]
+    assert len(list(render_amplitudes(hologram, plans))) == 6
+    assert reads == [0, 1, 2] * 2
+
+
+@pytest.mark.parametrize("further", [0, 10**9], ids=["one at a time", "four at once"])
+def test_the_arrays_of_a_run_of_views_stay_within_the_bound(further, monkeypatch):
+    field = noise(1024, 2048)
+    hologram = stored(field.shape, lambda _, rows, cols: field[rows, cols])
+    plans = [plan_for(hologram, z, 256) for z in (0.01, 0.02, 0.03, 0.04, 0.05)]
+    render_amplitude(hologram, plans[0])  # loads the loops
+    monkeypatch.setenv("FRINGEBENCH_THREADS", "1")
+    monkeypatch.setattr(memory, "_FURTHER_VIEWS", further)
+    monkeypatch.setattr(memory, "_INTERPRETER", 0)
+    monkeypatch.setattr(memory, "_LARGE_JOB", 0)
+    tracemalloc.start()
+    for amplitude in render_amplitudes(hologram, plans):
+        del amplitude
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 0.6 * memory.view_bytes(plans[0]) < peak <= memory.view_bytes(plans[0])
 
 
 @pytest.mark.parametrize("job", [fb.reconstruct, reconstruct_views, reconstruct_field])

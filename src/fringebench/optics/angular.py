@@ -1,7 +1,7 @@
 """The angular spectrum method, in three passes of 1-D transforms that never hold the padded square."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,42 @@ from fringebench.optics.lines import lines_per_block, share, spans
 
 # Between the passes, each run of this many rows is stored column by column: a column then lies in whole
 # cache lines. It divides `lines_per_block`.
-_TILE_ROWS = 8
+TILE_ROWS = 8
+
+
+# `phasors(room, across, distance, kernel, start)`, as `_phasors`.
+Phasors = Callable[[np.ndarray, np.ndarray, float, np.ndarray, int], None]
+
+
+class Comb(NamedTuple):
+    """Every `step`-th frequency of a row's DFT, from `first` on.
+
+    `first` is 0 or half of `step`, so that a comb holds the negative of each of its frequencies.
+    """
+
+    step: int
+    first: int
+
+
+ALL_FREQUENCIES = Comb(1, 0)
+
+
+def _phasors(room: np.ndarray, across: np.ndarray, distance: float, kernel: np.ndarray, start: int) -> None:
+    """Set `kernel[i, start + j]` to `exp(-2πi distance sqrt(room[j] - across[i]))`, or to 0 if evanescent."""
+    turns, out = room - across[:, None], kernel[:, start : start + len(room)]
+    evanescent = turns <= 0 if room.min(initial=np.inf) <= across[-1] else None
+    if evanescent is not None:
+        turns[evanescent] = 0
+    np.sqrt(turns, out=turns)
+    turns *= -distance
+    # There may be a million whole turns, which only double precision can take off. Single does for the rest.
+    turns -= np.rint(turns)
+    angle = turns.astype(out.real.dtype, copy=False)
+    angle *= 2 * np.pi
+    np.cos(angle, out=out.real)
+    np.sin(angle, out=out.imag)
+    if evanescent is not None:
+        out[evanescent] = 0
 
 
 class TransferFunction(NamedTuple):
@@ -39,8 +74,10 @@ class TransferFunction(NamedTuple):
             highest = np.minimum(highest, rim - across)
         return highest
 
-    def column_maker(self, radix: int, dtype: np.dtype) -> Callable[[slice], np.ndarray]:
-        """A function that gives a block of columns of non-negative frequency, in a buffer that it reuses.
+    def column_maker(
+        self, radix: int, dtype: np.dtype, comb: Comb, phasors: Phasors
+    ) -> Callable[[slice], np.ndarray]:
+        """A function that gives a block of the comb's columns of non-negative frequency, in a reused buffer.
 
         Each is a row, in the order of a `PrunedTransform` of this radix; for 1, that of the DFT.
         """
@@ -50,32 +87,17 @@ class TransferFunction(NamedTuple):
         # and so do all the others: only the first half of either run is computed.
         low, high = slice(0, short // 2 + 1), slice(short, (length + short + 1) // 2)
         down = np.fft.fftfreq(length, self.pitch).reshape(short, radix).T.ravel()
-        squares = np.concatenate([down[low], down[high]]) ** 2
-        room = self.wavelength**-2 - squares
-        highest = self.highest_passed() if self.band_limit or self.fourier_filter else None
-        across, least = np.fft.rfftfreq(self.shape[1], self.pitch) ** 2, room.min()
+        squares, teeth = down**2, slice(comb.first, None, comb.step)
+        room, across = self.wavelength**-2 - squares, np.fft.rfftfreq(self.shape[1], self.pitch)[teeth] ** 2
+        highest = self.highest_passed()[teeth] if self.band_limit or self.fourier_filter else None
         buffer = np.empty((lines_per_block(length), length), dtype)
 
         def columns(block: slice) -> np.ndarray:
-            turns = room - across[block, None]
-            evanescent = turns <= 0 if least <= across[block.stop - 1] else None
-            if evanescent is not None:
-                turns[evanescent] = 0
-            blocked = evanescent
-            if highest is not None:
-                blocked = (squares >= highest[block, None]) | (False if evanescent is None else evanescent)
-            np.sqrt(turns, out=turns)
-            turns *= -self.distance
-            # Whole turns, a million of them at times, go in double. Single precision does for the rest.
-            turns -= np.rint(turns)
-            angle = turns.astype(np.finfo(dtype).dtype, copy=False)
-            angle *= 2 * np.pi
-            kernel = buffer[: len(angle)]
-            for target, source in ((low, low), (high, slice(low.stop, None))):
-                np.cos(angle[:, source], out=kernel[:, target].real)
-                np.sin(angle[:, source], out=kernel[:, target].imag)
-                if blocked is not None:
-                    kernel[:, target][blocked[:, source]] = 0
+            kernel = buffer[: block.stop - block.start]
+            for run in (low, high):
+                phasors(room[run], across[block], self.distance, kernel, run.start)
+                if highest is not None:
+                    kernel[:, run][squares[run] >= highest[block, None]] = 0
             kernel[:, low.stop : short] = kernel[:, short - low.stop : 0 : -1]
             kernel[:, high.stop :] = kernel[:, short + length - high.stop - 1 : short - 1 : -1]
             return kernel
@@ -93,16 +115,16 @@ def propagate_patch(
     """
     (rows, cols), padded = out.shape, transfer.shape
     in_place = out.dtype.kind == "c" and padded[1] == cols and out.flags.c_contiguous
-    height = _TILE_ROWS if rows % _TILE_ROWS == 0 else 1
+    height = TILE_ROWS if rows % TILE_ROWS == 0 else 1
     memory = out if in_place else np.empty((rows, padded[1]), complex_type(out.dtype))
     tiles = memory.reshape(rows // height, padded[1], height)
     filled = slice(origin[0] // height, -(-(origin[0] + len(patch)) // height))
     _rows_forward(patch, origin, tiles, filled, padded, out.shape)
-    _filter_columns(tiles, filled, transfer, out.shape)
+    filter_columns([tiles], filled, [transfer], out.shape)
     _rows_back(tiles, out)
 
 
-def _bands(tiles: np.ndarray, within: slice) -> list[slice]:
+def bands_of(tiles: np.ndarray, within: slice) -> list[slice]:
     """Blocks of rows, in whole tiles, that cover the tiles `within`."""
     _, length, height = tiles.shape
     top = within.start * height
@@ -140,45 +162,64 @@ def _rows_forward(
             band = _band(tiles, rows)
             band[...] = plan.spectrum[: rows.stop - rows.start].reshape(band.shape)
 
-    share(run, _bands(tiles, filled))
+    share(run, bands_of(tiles, filled))
 
 
-def _filter_columns(
-    tiles: np.ndarray, filled: slice, transfer: TransferFunction, shape: tuple[int, ...]
+def as_pieces(array: np.ndarray, samples: int = TILE_ROWS) -> np.ndarray:
+    """`array` with each run of `samples` along its last axis as one item, which NumPy moves fastest."""
+    return array.view(np.dtype((np.void, samples * array.itemsize)))
+
+
+def filter_columns(
+    targets: Sequence[np.ndarray],
+    filled: slice,
+    transfers: Sequence[TransferFunction],
+    shape: tuple[int, ...],
+    comb: Comb = ALL_FREQUENCIES,
+    phasors: Phasors = _phasors,
 ) -> None:
-    count, cols, height = tiles.shape
-    # NumPy moves a tile's column fastest as one opaque item.
-    piece = np.dtype((np.void, height * tiles.itemsize))
-    pieces = tiles.view(piece)[..., 0]
-    length, first_tile, extent = transfer.shape[0], filled.start, filled.stop - filled.start
+    """Transform each column, and for each transfer function multiply by it and transform back.
+
+    Each of `targets` is tiles x the comb's frequencies x rows of a tile, and gets one function's result. The
+    first holds the spectra of the rows in its tiles `filled`; all other rows count as zero.
+    """
+    (count, cols, height), dtype = targets[0].shape, targets[0].dtype
+    pieces = [as_pieces(tiles, height)[..., 0] for tiles in targets]
+    length, first_tile, extent = transfers[0].shape[0], filled.start, filled.stop - filled.start
     radix = PrunedTransform.radix_for(length, extent * height, shape)
+    # Column `mirror - k` has the negated frequency of column k, and so the same kernel.
+    mirror = cols - bool(comb.first)
 
     def run(blocks: list[slice]) -> None:
-        dtype = tiles.dtype
         plan = PrunedTransform(length, dtype, radix) if radix > 1 else BlockTransform(length, dtype, shape)
-        kernel_of = transfer.column_maker(radix, dtype)
+        makers = [transfer.column_maker(radix, dtype, comb, phasors) for transfer in transfers]
+        kept = np.empty_like(plan.spectrum) if len(transfers) > 1 else plan.spectrum
         # The patch is loaded at the start of the line, so the rows above it come out at the end.
-        loaded, done = plan.signal.view(piece)[:, :extent], plan.result.view(piece)
+        loaded, done = as_pieces(plan.signal, height)[:, :extent], as_pieces(plan.result, height)
         above, below = done[:, done.shape[1] - first_tile :], done[:, : count - first_tile]
 
-        def apply(columns: slice, kernel: np.ndarray) -> None:
-            loaded[: len(kernel)] = pieces[filled, columns].T
+        def apply(columns: slice, kernels: list[np.ndarray]) -> None:
+            lines = len(kernels[0])
+            loaded[:lines] = pieces[0][filled, columns].T
             plan.forward()
-            plan.spectrum[: len(kernel)] *= kernel
-            plan.backward()
-            pieces[:first_tile, columns] = above[: len(kernel)].T
-            pieces[first_tile:, columns] = below[: len(kernel)].T
+            if kept is not plan.spectrum:
+                kept[...] = plan.spectrum
+            for target, kernel in zip(pieces, kernels, strict=True):
+                np.multiply(kept[:lines], kernel, out=plan.spectrum[:lines])
+                plan.backward()
+                target[:first_tile, columns] = above[:lines].T
+                target[first_tile:, columns] = below[:lines].T
 
         for block in blocks:
-            kernel = kernel_of(block)
-            apply(block, kernel)
-            # Column `cols - k` shares the kernel of column k. Zero and the Nyquist frequency have no mirror.
-            first, stop = max(block.start, 1), min(block.stop, (cols + 1) // 2)
+            kernels = [columns_of(block) for columns_of in makers]
+            apply(block, kernels)
+            # Zero and the Nyquist frequency are their own mirrors.
+            first, stop = max(block.start, mirror + 1 - cols), min(block.stop, (mirror + 1) // 2)
             if first < stop:
-                mirrored = kernel[first - block.start : stop - block.start][::-1]
-                apply(slice(cols - stop + 1, cols - first + 1), mirrored)
+                mirrored = [kernel[first - block.start : stop - block.start][::-1] for kernel in kernels]
+                apply(slice(mirror - stop + 1, mirror - first + 1), mirrored)
 
-    share(run, spans(cols // 2 + 1, lines_per_block(length)))
+    share(run, spans(mirror // 2 + 1, lines_per_block(length)))
 
 
 def _rows_back(tiles: np.ndarray, out: np.ndarray) -> None:
@@ -194,4 +235,4 @@ def _rows_back(tiles: np.ndarray, out: np.ndarray) -> None:
             else:
                 np.abs(lines, out=out[rows])
 
-    share(run, _bands(tiles, slice(0, len(tiles))))
+    share(run, bands_of(tiles, slice(0, len(tiles))))

@@ -5,18 +5,26 @@ A 2-D transform is made of 1-D ones, a cache-sized block of lines at a time. Tha
 """
 
 import math
+import os
+import sys
+import threading
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec, module_from_spec
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from fringebench.optics.lines import gather_columns, lines_per_block, scatter_columns, share, spans
 
-# Importing pyFFTW loads much of SciPy. On fewer samples than this, NumPy has finished by then.
+# Smaller fields go through NumPy. The two round differently, so moving this would change bitstreams.
 FFTW_SAMPLES = 2**21
 # A long line costs nearly twice as much for each sample as a short one.
 _LONG_LENGTH, _SHORT_LENGTH = 2**13, 2**11
+_LOADING = threading.Lock()
 
 Factors = tuple[np.ndarray, np.ndarray]  # one for each row, one for each column
 
@@ -36,8 +44,10 @@ class BlockTransform:
     forward: Callable[[], object]
     backward: Callable[[], object]
 
-    def __init__(self, length: int, dtype: np.dtype, image_shape: tuple[int, ...]) -> None:
-        shape = (lines_per_block(length), length)
+    def __init__(
+        self, length: int, dtype: np.dtype, image_shape: tuple[int, ...], lines: int | None = None
+    ) -> None:
+        shape = (lines or lines_per_block(length), length)
         self.signal, self.spectrum, self.result = (_aligned_zeros(shape, dtype) for _ in range(3))
         if math.prod(image_shape) < FFTW_SAMPLES:
             # Without a factor to apply, NumPy would take single precision through double.
@@ -96,9 +106,23 @@ def _twiddles(length: int, radix: int, dtype: np.dtype) -> tuple[np.ndarray, np.
 
 
 def _plan(source: np.ndarray, target: np.ndarray, axis: int, direction: str) -> Callable[[], object]:
-    from pyfftw import FFTW
+    with _LOADING:
+        planner = _pyfftw().FFTW
+    return planner(source, target, (axis,), direction, flags=("FFTW_ESTIMATE",), threads=1).execute
 
-    return FFTW(source, target, (axis,), direction, flags=("FFTW_ESTIMATE",), threads=1).execute
+
+@cache
+def _pyfftw() -> Any:
+    """pyFFTW's extension module alone, if it can be had: the package imports SciPy, which takes 0.3 s."""
+    package = None if "pyfftw" in sys.modules else find_spec("pyfftw")
+    spec = package and PathFinder.find_spec("pyfftw.pyfftw", package.submodule_search_locations)
+    # On Windows, the package first has to say where its DLLs are.
+    if spec and spec.loader and os.name == "posix":
+        extension = module_from_spec(spec)
+        spec.loader.exec_module(extension)
+        sys.modules.pop(spec.name, None)  # a later `import pyfftw` then finds it in the usual way
+        return extension
+    return import_module("pyfftw")
 
 
 def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:

@@ -1,17 +1,23 @@
-"""Propagation of a 2-D field, in NRSH's sign convention. Lengths are in metres.
+"""Propagation of a 2-D field, in NRSH's sign convention.
 
-Single precision stays single, but phases are always computed in double. Both methods take:
+Single precision stays single, but phases are always computed in double. The functions share these parameters:
 
-- `shape` and `origin`: the field is a patch, at `origin` in a field of `shape` that is otherwise zero;
+- `field`: rows x cols, real or complex;
+- `pitch`, `wavelength` and `distance`: in metres;
+- `shape` and `origin`: `field` is a patch at this row and column of an otherwise zero field of `shape`;
 - `amplitude`: return the modulus, which saves holding the complex result;
 - `overwrite`: the field's memory may be used for the result.
 """
 
+import math
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from fringebench.optics.angular import TransferFunction, propagate_patch
+from fringebench.optics.angular import TILE_ROWS, TransferFunction, propagate_patch
 from fringebench.optics.fft import complex_type, result_buffer, weighted_dft
-from fringebench.optics.lines import each_strip, modulus
+from fringebench.optics.lines import COMPILED_SAMPLES, each_strip, modulus
 from fringebench.optics.resampling import resample_lines, separably
 
 # Within this distance of the reference wave's radius, a Fourier hologram is in focus without a chirp.
@@ -45,6 +51,33 @@ def angular_spectrum(
     return out
 
 
+def angular_amplitudes(
+    field: np.ndarray,
+    pitch: float,
+    wavelength: float,
+    distances: Sequence[float],
+    *,
+    zero_pad: bool,
+    shape: tuple[int, int],
+    origin: tuple[int, int],
+    **passband: Any,
+) -> list[np.ndarray]:
+    """The modulus of `angular_spectrum` at each of `distances`. A large field is transformed forward once."""
+    if not (is_large(shape) and complex_type(field.dtype) == np.complex64):
+        options = {"zero_pad": zero_pad, "shape": shape, "origin": origin, **passband}
+        return [angular_spectrum(field, pitch, wavelength, z, amplitude=True, **options) for z in distances]
+    from fringebench.optics.large.angular import amplitudes
+
+    padded = (2 * shape[0], 2 * shape[1]) if zero_pad else shape
+    transfers = [TransferFunction(padded, pitch, wavelength, z, **passband) for z in distances]
+    return amplitudes(field, shape, origin, transfers)
+
+
+def is_large(shape: tuple[int, int]) -> bool:
+    """Whether `optics.large` computes the amplitude of a field of these rows and columns."""
+    return math.prod(shape) >= COMPILED_SAMPLES and shape[0] % TILE_ROWS == 0 and shape[1] % 2 == 0
+
+
 def fresnel(
     field: np.ndarray,
     pitch: float,
@@ -76,7 +109,13 @@ def fresnel(
         field = padding.chirped(field, origin, curvature, gain)
         padding.mask(field, wavelength, distance)
         return padding.transform(field, amplitude)
-    down, across = (_chirp((np.arange(n) - n / 2) * pitch, curvature) * _centring(n) for n in (rows, cols))
+    down, across = (_centred_chirp(n, pitch, curvature) for n in (rows, cols))
+    if amplitude and not inverse and is_large((rows, cols)) and complex_type(field.dtype) == np.complex64:
+        from fringebench.optics.large import fresnel as large
+
+        scale = abs(gain) / (rows * cols if conjugate_chirp else 1)
+        patch = field.astype(np.complex64, copy=False)
+        return large.amplitude(patch, (rows, cols), origin, (down, across), conjugate_chirp, scale)
     out = _output(field, shape, amplitude, overwrite)
     if inverse:
         after = (down.conj() / gain, across.conj())
@@ -93,13 +132,18 @@ def _output(field: np.ndarray, shape: tuple[int, int] | None, amplitude: bool, o
 def _chirp_terms(
     wavelength: float, distance: float, radius: float | None, conjugate: bool
 ) -> tuple[float, complex]:
-    """(a, g) of the chirp `g·exp(iπa(x²+y²))`."""
+    """The curvature a, in 1/m², and the gain g of the Fresnel method's chirp `g·exp(iπa(x²+y²))`."""
     if radius is not None:
         if abs(distance - radius) <= IN_FOCUS:
             return 0.0, 1.0
         distance = radius * distance / (radius - distance)
     curvature = 1 / (wavelength * distance)
     return (curvature, -1j * curvature) if conjugate else (-curvature, 1.0)
+
+
+def _centred_chirp(length: int, pitch: float, curvature: float) -> np.ndarray:
+    """The chirp along an axis of `length` samples, times the ramp that centres its DFT."""
+    return _chirp((np.arange(length) - length / 2) * pitch, curvature) * _centring(length)
 
 
 def _chirp(positions: np.ndarray, curvature: float) -> np.ndarray:

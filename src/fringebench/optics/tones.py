@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fringebench.optics.lines import BLOCK_SAMPLES, each_strip, spans
+from fringebench.optics.lines import BLOCK_SAMPLES, COMPILED_SAMPLES, each_strip, spans
 from fringebench.support.threads import parallel_map
 
 _SAMPLE = 2**16
@@ -42,9 +42,9 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
     high = sample[last] if last < _SAMPLE else math.inf
 
     def sift(chunk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        reaching = chunk >= low
-        near = chunk[reaching & (chunk <= high)]
-        counts = [chunk.size - np.count_nonzero(reaching), np.count_nonzero(near == low), near.size]
+        reaching = chunk[np.flatnonzero(chunk >= low)]
+        near = reaching[reaching <= high]
+        counts = [chunk.size - reaching.size, np.count_nonzero(near == low), near.size]
         return near[(near > low) & (near < high)], np.array(counts)
 
     sifted = parallel_map(sift, _chunks(values))
@@ -56,19 +56,33 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
 
 
 def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np.ndarray:
-    """Map `black` … `white` to 0 … 2^bits - 1, clip and round. Zeros if the two are equal."""
+    """Map `black` … `white` to 0 … 2^bits - 1, clip and round. Zeros if the two are equal.
+
+    `values` is rows x cols (x channels), and the result is uint8 or uint16 of that shape.
+    """
     image = np.zeros(values.shape, np.uint8 if bits <= 8 else np.uint16)
     if white <= black:
         return image
     top = 2**bits - 1
     planes, out = np.atleast_3d(values), np.atleast_3d(image)
+    to_levels = _to_levels
+    if values.dtype == np.float32 and math.prod(values.shape[:2]) >= COMPILED_SAMPLES:
+        from fringebench.optics.large.loops import to_levels
+    terms = [np.result_type(values, 1.0).type(term) for term in (black, top / (white - black), top)]
 
     def convert(strip: slice) -> None:
         for channel in range(planes.shape[2]):
-            levels = planes[strip, :, channel] - black
-            levels *= top / (white - black)
-            levels += 0.5
-            out[strip, :, channel] = np.clip(levels, 0, top, out=levels)
+            target = out[strip, :, channel]
+            levels = target if target.flags.c_contiguous else np.empty(target.shape, target.dtype)
+            to_levels(np.ascontiguousarray(planes[strip, :, channel]).ravel(), *terms, levels.ravel())
+            target[...] = levels
 
     each_strip(convert, values.shape)
     return image
+
+
+def _to_levels(values: np.ndarray, black: float, gain: float, top: float, out: np.ndarray) -> None:
+    levels = values - black
+    levels *= gain
+    levels += 0.5
+    out[...] = np.clip(levels, 0, top, out=levels)

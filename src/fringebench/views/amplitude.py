@@ -1,19 +1,25 @@
 """A view as floats, before clipping. Channels are read and rendered one at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from itertools import groupby
 
 import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.phase_only import field_of
 from fringebench.optics import filters
-from fringebench.optics.lines import each_strip, modulus
+from fringebench.optics.lines import each_strip, modulus, spans
+from fringebench.optics.propagation import angular_amplitudes
 from fringebench.optics.resampling import resize_amplitude
 from fringebench.support.errors import FringebenchError
 from fringebench.views.geometry import ViewPlan, central, twin_columns
+from fringebench.views.memory import kept_aperture_bytes, views_at_once
 from fringebench.views.object_plane import propagate, require_optics
 
 Filter = Callable[[np.ndarray], np.ndarray]
+Aperture = Callable[[int], np.ndarray]  # `aperture_field` of a channel
 
 # Samples beyond this range could leave single precision once they are transformed and squared.
 _SINGLE_RANGE = (1e-9, 1e9)
@@ -24,32 +30,79 @@ def render_amplitude(
 ) -> np.ndarray:
     """The amplitude, or the intensity if the settings ask for it: rows x cols (x 3), normally float32.
 
-    `field_filter` gets each channel's complex field just before the modulus, and returns a field or an
-    amplitude of the same shape. `resize` gets each channel's amplitude, and returns any 2-D array.
+    Args:
+        hologram: of the shape and settings that `plan` was made for.
+        plan: the view, from `plan_view` or `plan_for`.
+        field_filter: gets each channel's complex field just before the modulus, and returns a field or an
+            amplitude of the same shape.
+        resize: gets each channel's amplitude, and returns any 2-D array.
     """
-    first = _channel(hologram, plan, 0, field_filter, resize)
-    if plan.channels == 1:
-        return first
-    planes = [first, *(_channel(hologram, plan, c, field_filter, resize) for c in range(1, plan.channels))]
-    del first
-    if len({plane.shape for plane in planes}) > 1:
-        raise FringebenchError("The resize function gave the channels different shapes. It must give one.")
-    stack = np.empty((len(planes), *planes[0].shape), np.result_type(*planes))
-    for target in stack:
-        target[...] = planes.pop(0)
-    return np.moveaxis(stack, 0, -1)
+    return next(_render_together(partial(aperture_field, hologram, plan), [plan], field_filter, resize))
 
 
-def _channel(
-    hologram: Hologram, plan: ViewPlan, channel: int, field_filter: Filter | None, resize: Filter | None
-) -> np.ndarray:
-    rendering = plan.rendering
+def render_amplitudes(hologram: Hologram, plans: Sequence[ViewPlan]) -> Iterator[np.ndarray]:
+    """`render_amplitude` of each of `plans`, to the same bytes.
+
+    Consecutive plans with one aperture share its reading and its forward transform, as far as memory allows.
+    `view_bytes` bounds the memory if the caller lets go of each amplitude before it asks for the next.
+    """
+    for _, run in groupby(plans, _sharing):
+        waiting = list(run)
+        aperture: Aperture = partial(aperture_field, hologram, waiting[0])
+        if len(waiting) > 1 and kept_aperture_bytes(waiting[0]):
+            aperture = cache(aperture)
+        for batch in spans(len(waiting), min(map(views_at_once, waiting))):
+            yield from _render_together(aperture, waiting[batch], None, None)
+
+
+def _sharing(plan: ViewPlan) -> ViewPlan:
+    """What plans must have in common to be rendered together: all but the distance and the final size."""
+    return replace(plan, distance=float(plan.distance != 0), shape=plan.amplitude_shape)
+
+
+def _render_together(
+    aperture: Aperture, plans: Sequence[ViewPlan], field_filter: Filter | None, resize: Filter | None
+) -> Iterator[np.ndarray]:
+    # Arrays are popped from their lists as they are used, so that none outlives its use.
+    views: list[list[np.ndarray]] = [[] for _ in plans]
+    for channel in range(plans[0].channels):
+        moduli = _moduli(aperture, plans, channel, field_filter)
+        for planes, plan in zip(views, plans, strict=True):
+            planes.append(_finished(moduli.pop(0), plan, channel, resize))
+    for planes in views:
+        yield _stacked(planes)
+
+
+def _moduli(
+    aperture: Aperture, plans: Sequence[ViewPlan], channel: int, field_filter: Filter | None
+) -> list[np.ndarray]:
+    """One channel's modulus for each plan. There are several only where `views_at_once` allows."""
+    plan = plans[0]
     if plan.orthographic or field_filter:
-        field = view_field(hologram, plan, channel)
-        image = modulus(_checked(field_filter(field), "field_filter", field.shape) if field_filter else field)
-        del field
-    else:
-        image = _propagated(hologram, plan, channel, amplitude=True)
+        field = _propagated(aperture(channel), plan, channel, amplitude=False)
+        if plan.orthographic:
+            field = filters.spectral_aperture(field, plan.window, plan.rendering.apodise, crop=plan.fourier)
+        return [
+            modulus(_checked(field_filter(field), "field_filter", field.shape) if field_filter else field)
+        ]
+    if plan.optics.method != "asm" or not plan.distance:
+        return [_propagated(aperture(channel), plan, channel, amplitude=True)]
+    pitch, wavelengths = require_optics(plan.optics)
+    moduli = angular_amplitudes(
+        aperture(channel),
+        pitch,
+        wavelengths[channel],
+        [each.distance for each in plans],
+        zero_pad=plan.zero_pad,
+        shape=plan.propagated_shape,
+        origin=plan.source.origin,
+        **plan.passband,
+    )
+    return [_without_zero_order(image, plan) for image in moduli]
+
+
+def _finished(image: np.ndarray, plan: ViewPlan, channel: int, resize: Filter | None) -> np.ndarray:
+    rendering = plan.rendering
     if plan.channels == 3 and channel < 2 and rendering.colour_shifts is not None:
         image = _aligned(image, plan, channel, rendering.colour_shifts[channel])
     image = image[:, twin_columns(image.shape[1], rendering.twin_filter)]
@@ -64,21 +117,23 @@ def _channel(
     return image
 
 
-def view_field(hologram: Hologram, plan: ViewPlan, channel: int) -> np.ndarray:
-    """One channel's complex field in the plane of the view, as it is just before the modulus."""
-    field = _propagated(hologram, plan, channel, amplitude=False)
-    if plan.orthographic:
-        return filters.spectral_aperture(field, plan.window, plan.rendering.apodise, crop=plan.fourier)
-    return field
+def _stacked(planes: list[np.ndarray]) -> np.ndarray:
+    """The channels as one array, each still contiguous. This empties `planes`."""
+    if len(planes) == 1:
+        return planes.pop()
+    if len({plane.shape for plane in planes}) > 1:
+        raise FringebenchError("The resize function gave the channels different shapes. It must give one.")
+    stack = np.empty((len(planes), *planes[0].shape), np.result_type(*planes))
+    for target in stack:
+        target[...] = planes.pop(0)
+    return np.moveaxis(stack, 0, -1)
 
 
-def _propagated(hologram: Hologram, plan: ViewPlan, channel: int, amplitude: bool) -> np.ndarray:
-    rendering, shape = plan.rendering, plan.propagated_shape
-    patch = aperture_field(hologram, plan, channel)
-    origin = plan.source.origin
+def _propagated(patch: np.ndarray, plan: ViewPlan, channel: int, amplitude: bool) -> np.ndarray:
+    shape, origin = plan.propagated_shape, plan.source.origin
     if plan.fourier:
         patch, origin = patch[: shape[0], : shape[1]], (0, 0)
-    if plan.distance or rendering.fourier_filter:
+    if plan.distance or plan.rendering.fourier_filter:
         arguments = (patch, plan.optics, channel, plan.distance)
         result = propagate(
             *arguments,
@@ -93,9 +148,13 @@ def _propagated(hologram: Hologram, plan: ViewPlan, channel: int, amplitude: boo
         result[(slice(None),) * 2 if plan.fourier else plan.source.slices] = (
             modulus(patch) if amplitude else patch
         )
-    if rendering.dc_filter_type:
-        filters.block_zero_order(result, rendering.dc_filter_type, rendering.dc_filter_size)
-    return result
+    return _without_zero_order(result, plan)
+
+
+def _without_zero_order(field: np.ndarray, plan: ViewPlan) -> np.ndarray:
+    if plan.rendering.dc_filter_type:
+        filters.block_zero_order(field, plan.rendering.dc_filter_type, plan.rendering.dc_filter_size)
+    return field
 
 
 def aperture_field(hologram: Hologram, plan: ViewPlan, channel: int) -> np.ndarray:
@@ -126,7 +185,13 @@ def _precision(samples: np.ndarray) -> np.dtype:
     if samples.dtype.kind not in "fc":
         return np.dtype(np.float32)
     peaks: list[float] = []
-    each_strip(lambda strip: peaks.append(np.abs(samples[strip]).max()), samples.shape)
+    has_gaps = samples.strides[1] != samples.itemsize
+
+    def scan(strip: slice) -> None:
+        parts = (samples[strip].copy() if has_gaps else samples[strip]).view(samples.real.dtype)
+        peaks.extend((-parts.min(), parts.max()))
+
+    each_strip(scan, samples.shape)
     peak = float(np.max(peaks))
     if not np.isfinite(peak):
         raise FringebenchError("The hologram holds NaN or infinite samples. Replace them, or check the file.")

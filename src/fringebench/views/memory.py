@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from fringebench.optics.fft import FFTW_SAMPLES, complex_type
+from fringebench.optics.propagation import is_large
 from fringebench.support.errors import FringebenchError
 from fringebench.support.machine import machine_bytes
 from fringebench.support.threads import thread_count
@@ -18,6 +19,9 @@ _INTERPRETER = 130 * 10**6  # with NumPy, the command line and any file format's
 _LARGE_JOB = 170 * 10**6  # pyFFTW, numba while it compiles, and a reader's strips
 _THREAD = 12 * 10**6
 _THREAD_FOR_EACH_SAMPLE_OF_A_LINE = 1600
+# What `render_amplitudes` may spend to save time: on the apertures that it keeps, and on further views.
+_KEPT_APERTURES, _FURTHER_VIEWS = 10**9, 400 * 10**6
+_MOST_AT_ONCE = 4
 
 
 def _overhead(shape: tuple[int, ...], threads: int | None) -> int:
@@ -27,13 +31,35 @@ def _overhead(shape: tuple[int, ...], threads: int | None) -> int:
 
 
 def view_bytes(plan: ViewPlan, itemsize: int = 8, threads: int | None = None) -> int:
-    """From the file to a PNG, for a hologram with samples of `itemsize` bytes."""
+    """From the file to a PNG, for a hologram with samples of `itemsize` bytes, alone or in a run."""
     pixels = math.prod(plan.shape)
     finished = 4 * pixels * (plan.channels - 1)
     # The floats of all channels, and then one more channel, a copy for the percentile, or integers and PNG.
     output = 8 * pixels * plan.channels
     steps = max(_propagation_bytes(plan, itemsize), _finishing_bytes(plan))
-    return _overhead(plan.field_shape, threads) + max(finished + steps, output)
+    return _overhead(plan.field_shape, threads) + shared_bytes(plan) + max(finished + steps, output)
+
+
+def shared_bytes(plan: ViewPlan) -> int:
+    """What `render_amplitudes` may hold for the views after this one."""
+    return kept_aperture_bytes(plan) + (views_at_once(plan) - 1) * _further_view_bytes(plan)
+
+
+def kept_aperture_bytes(plan: ViewPlan) -> int:
+    """The aperture's samples in all channels, or 0 if they are too many to keep from one view to the next."""
+    size = 8 * math.prod(plan.source.shape) * plan.channels
+    return size if size <= _KEPT_APERTURES else 0
+
+
+def views_at_once(plan: ViewPlan) -> int:
+    """At how many distances this aperture is seen from one forward transform."""
+    if plan.optics.method != "asm" or plan.orthographic or not (plan.distance and is_large(plan.field_shape)):
+        return 1
+    return min(1 + _FURTHER_VIEWS // _further_view_bytes(plan), _MOST_AT_ONCE)
+
+
+def _further_view_bytes(plan: ViewPlan) -> int:
+    return 12 * math.prod(plan.propagated_shape) + 4 * math.prod(plan.shape) * (plan.channels - 1)
 
 
 def _propagation_bytes(plan: ViewPlan, itemsize: int) -> int:
@@ -44,7 +70,8 @@ def _propagation_bytes(plan: ViewPlan, itemsize: int) -> int:
         reading = math.prod(plan.field_shape) * (4 * itemsize + 8) + 16 * behind
     result = (8 if plan.orthographic else 4) * samples
     if plan.optics.method == "asm":
-        work = (16 if plan.zero_pad else 8) * samples
+        in_combs = is_large(plan.propagated_shape) and plan.distance and not plan.orthographic
+        work = (16 if plan.zero_pad and not in_combs else 8) * samples
     elif plan.zero_pad:
         work = 8 * samples + 8 * source.rows * cols
     else:

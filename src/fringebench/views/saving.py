@@ -43,14 +43,14 @@ class Destination:
 
     def __post_init__(self) -> None:
         if "/" in self.prefix or "\\" in self.prefix:
-            raise FringebenchError("The prefix is part of a file's name. Give folders with --output.")
+            raise FringebenchError("The prefix is part of a file's name. Put folders in `output`.")
 
     def _is_file(self, suffixes: tuple[str, ...], what: str) -> bool:
         suffix = self.output.suffix.lower()
         if self.output.is_dir() or suffix in suffixes:
             return not self.output.is_dir()
         if suffix in (".png", ".mat", ".mp4", ".npy", *_OTHER_FORMATS) or self.output.exists():
-            modes = {".npy": " A .npy is for --mode complex.", ".mp4": " A video needs --mode dynamic."}
+            modes = {".npy": " A .npy is for `mode` complex.", ".mp4": " A video needs `mode` dynamic."}
             raise FringebenchError(
                 f"{what} cannot be written to {self.output}. "
                 f"Give {''.join(f'a {each} file or ' for each in suffixes)}a folder.{modes.get(suffix, '')}"

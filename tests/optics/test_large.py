@@ -1,0 +1,75 @@
+"""The amplitudes of `optics.large`, on small fields that it is made to take for large ones."""
+
+import numpy as np
+import plain_references as plain
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fringebench.optics import fft, propagation, tones
+from fringebench.optics.propagation import angular_amplitudes, angular_spectrum, fresnel
+
+PITCH, WAVELENGTH = 4.8e-6, 532e-9
+SHAPES = st.one_of(
+    st.tuples(st.integers(1, 9).map(lambda n: 8 * n), st.integers(1, 35).map(lambda n: 2 * n)),
+    st.sampled_from([(8, 3002), (3000, 2), (136, 264), (4096, 6), (600, 300)]),
+)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def all_is_large():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(fft, "FFTW_SAMPLES", 0)
+        patch.setattr(propagation, "COMPILED_SAMPLES", 0)
+        yield
+
+
+@st.composite
+def patches(draw):
+    """A patch, the field that it lies in, and the keywords that place it."""
+    shape = draw(SHAPES)
+    top, left = (draw(st.integers(0, side - 1)) for side in shape)
+    rows, cols = draw(st.integers(1, shape[0] - top)), draw(st.integers(1, shape[1] - left))
+    if draw(st.integers(0, 3)) == 0:
+        top, left, (rows, cols) = 0, 0, shape
+    real, imaginary = np.random.default_rng(shape).standard_normal((2, rows, cols), np.float32)
+    patch, whole = real + 1j * imaginary if draw(st.booleans()) else real, np.zeros(shape, complex)
+    whole[top : top + rows, left : left + cols] = patch
+    return patch, whole, {"shape": shape, "origin": (top, left)}
+
+
+def assert_near(found, expected):
+    assert (found.shape, found.dtype) == (expected.shape, np.float32)
+    assert np.linalg.norm(found - abs(expected)) <= 2e-6 * np.linalg.norm(expected) + 1e-6
+
+
+@given(patches(), st.booleans(), st.sampled_from([PITCH, 0.3e-6]))
+def test_angular_amplitudes_are_the_definition_at_each_distance(drawn, zero_pad, pitch):
+    (patch, whole, place), distances = drawn, [0.001, -0.4]
+    found = angular_amplitudes(patch, pitch, WAVELENGTH, distances, zero_pad=zero_pad, **place)
+    for amplitude, distance in zip(found, distances, strict=True):
+        assert_near(amplitude, plain.angular_spectrum(whole, pitch, WAVELENGTH, distance, zero_pad))
+
+
+@given(patches(), st.booleans(), st.sampled_from([{"band_limit": True}, {"fourier_filter": 0.6}]))
+def test_a_passband_is_that_of_a_small_field(drawn, zero_pad, passband):
+    patch, whole, place = drawn
+    (found,) = angular_amplitudes(patch, PITCH, WAVELENGTH, [0.004], zero_pad=zero_pad, **place, **passband)
+    assert_near(found, angular_spectrum(whole, PITCH, WAVELENGTH, 0.004, zero_pad=zero_pad, **passband))
+
+
+@given(patches(), st.booleans(), st.sampled_from([None, 0.7]))
+def test_the_fresnel_amplitude_is_the_definition(drawn, conjugate, radius):
+    patch, whole, place = drawn
+    options = {"conjugate_chirp": conjugate, "reference_radius": radius, "amplitude": True}
+    found = fresnel(patch, PITCH, WAVELENGTH, 0.05, **options, **place)
+    assert_near(found, plain.fresnel(whole, PITCH, WAVELENGTH, 0.05, False, radius, conjugate))
+
+
+@pytest.mark.parametrize("shape", [(300, 500), (300, 500, 3)])
+@pytest.mark.parametrize("bits", [8, 16])
+def test_compiled_levels_are_numpys_to_the_bit(shape, bits, monkeypatch):
+    values = np.random.default_rng(0).rayleigh(size=shape).astype(np.float32)
+    expected = tones.to_integers(values, 0.1, 2.7, bits)
+    monkeypatch.setattr(tones, "COMPILED_SAMPLES", 0)
+    assert np.array_equal(tones.to_integers(values, 0.1, 2.7, bits), expected)
