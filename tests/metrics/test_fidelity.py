@@ -21,7 +21,7 @@ def loops(request):
     """Run a test on the code for small images, and on that for large ones."""
     with pytest.MonkeyPatch.context() as patch:
         if request.param == "compiled":
-            patch.setattr(local, "COMPILED_PIXELS", 0)
+            patch.setattr(local, "COMPILED_SAMPLES", 0)
         yield
 
 

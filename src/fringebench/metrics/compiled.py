@@ -4,16 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from fringebench.metrics import local
+from fringebench.metrics import formulas
 from fringebench.support.jit import kernel
 
 # Multiplications and additions may fuse, but keep their order.
 _loop = kernel(fastmath={"contract"}, error_model="numpy")
 _inline = kernel(inline="always")
-_similarity, _information = _inline(local.similarity), _inline(local.information)
+_similarity, _information = _inline(formulas.similarity), _inline(formulas.information)
 
 # Tiles and scratch rows are flat, with rows this far apart. A constant stride makes the loops twice as fast.
-_W = local.TILE_COLS
+_W = formulas.TILE_COLS
 # Rows of VIFp's terms that are multiplied before one logarithm is taken of them all.
 _ROWS_A_LOGARITHM = 8
 
@@ -102,7 +102,7 @@ def _flat(tile: np.ndarray) -> np.ndarray:
 
 
 def halve(tile: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    out = np.empty(local.halved_shape(tile.shape, len(weights)))
+    out = np.empty(formulas.halved_shape(tile.shape, len(weights)))
     _halve(_flat(tile), tuple(weights.tolist()), np.empty(tile.shape[1]), out)
     return out
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fringebench.metrics.local import gaussian, halved_shape, loops_for, over_tiles, require_window
+from fringebench.metrics.formulas import halved_shape
+from fringebench.metrics.local import gaussian, loops_for, over_tiles, require_window
 from fringebench.metrics.pairs import image_pairs, mean
 
 VIF_WINDOWS = (17, 9, 5, 3)

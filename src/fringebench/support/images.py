@@ -46,8 +46,9 @@ def write_png(path: str | Path, image: np.ndarray) -> None:
     """Write uint8 or uint16, rows x cols (x 3)."""
     import imagecodecs
 
-    # Speckle hardly compresses, so higher levels only cost time.
-    write_bytes(path, bytes(imagecodecs.png_encode(np.ascontiguousarray(image), level=1)))
+    # Speckle never repeats, so a search for anything but runs triples the time and saves 3%.
+    quick = {"filter": imagecodecs.PNG.FILTER.UP, "strategy": imagecodecs.PNG.STRATEGY.RLE}
+    write_bytes(path, bytes(imagecodecs.png_encode(np.ascontiguousarray(image), level=1, **quick)))
 
 
 def read_image(path: str | Path, *, keep_alpha: bool = False, floats: bool = False) -> np.ndarray:
