@@ -4,21 +4,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.sparse.csgraph import connected_components
 from scipy.special import betainc, ndtri, stdtrit
 
+from fringebench.subjective import thurstone
 from fringebench.subjective.groups import groups, label, with_results
 from fringebench.subjective.ratings import refuse_if_all_rejected, score_matrix
 from fringebench.subjective.results import Analysis
 from fringebench.subjective.screening import screen
 from fringebench.subjective.votes import Votes
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import FringebenchError, listed
 
 _LARGEST_SOURCE = 1000
 _FEWEST_OTHERS = 3
 
 
 def case_v(wins: np.ndarray) -> np.ndarray:
-    """The scores, where `wins[i, j]` counts the votes for i over j: row sums, one vote added to each cell."""
+    """The scores of a complete design, where `wins[i, j]` counts the votes for i over j.
+
+    They are the row sums of the normal deviates, with one vote added to each cell.
+    """
     return ndtri(_preference(wins)).sum(axis=1)
 
 
@@ -39,11 +44,13 @@ def analyse_pairs(votes: Votes, screening: str, result: Analysis) -> None:
     scales, subjects = [], []
     for display, shown in groups(votes.stimuli, ["display"]):
         own = votes.votes[votes.votes["item"].isin(shown.index)]
+        rejected: list[str] = []
         if (people := _screened(own.dropna(subset="subject"), screening)) is not None:
             subjects.append(people.assign(**display))
-            own = own[~own["subject"].isin(people["subject"][people["rejected"]])]
+            rejected = list(people["subject"][people["rejected"]])
         scales += [
-            _scale(stimuli, own, source | display, result) for source, stimuli in groups(shown, ["source"])
+            _scale(stimuli, own, rejected, source | display, result)
+            for source, stimuli in groups(shown, ["source"])
         ]
     result.add("scale", with_results(votes.stimuli, pd.concat(scales)))
     if subjects:
@@ -87,7 +94,7 @@ def _agreement(votes: pd.DataFrame) -> pd.DataFrame:
 
 
 def _scale(
-    stimuli: pd.DataFrame, votes: pd.DataFrame, group: dict[str, Any], result: Analysis
+    stimuli: pd.DataFrame, votes: pd.DataFrame, rejected: list[str], group: dict[str, Any], result: Analysis
 ) -> pd.DataFrame:
     where = f" of {label(group)}" if label(group) else ""
     if len(stimuli) > _LARGEST_SOURCE:
@@ -99,19 +106,72 @@ def _scale(
         raise FringebenchError(
             f"Stimuli{where} are compared with another source's. Give both the same source."
         )
-    wins = _wins(votes, stimuli.index)
-    compared = wins + wins.T
-    if len(missing := np.argwhere(np.triu(compared == 0, 1))):
-        first, second = stimuli["stimulus"].iloc[missing[0]]
+    kept = ~votes["subject"].isin(rejected)
+    wins = _wins(votes[kept], stimuli.index)
+    n = pd.Series((wins + wins.T).sum(axis=1), stimuli.index)
+    if (n == 0).any():
         result.warnings.append(
-            f"'{first}' and '{second}'{where} were never compared (pairs like that: {len(missing)}). "
-            "Such a pair counts as a tie, which pulls its scores towards zero."
+            f"No vote counts on {listed(stimuli['stimulus'][n == 0])}{where}, so there is no score."
         )
-    n = compared.sum(axis=1)
-    ci95 = np.maximum(case_v_half_width(wins), _jackknife_half_width(wins, votes, stimuli.index))
-    scale = pd.DataFrame({"score": case_v(wins), "ci95": ci95}, index=stimuli.index)
-    scale.loc[n == 0] = np.nan
-    return scale.assign(n=np.rint(n).astype(int))
+    names, wins = stimuli["stimulus"][n > 0], wins[n > 0][:, n > 0]
+    counted = votes[kept & (votes["wins"] + votes["losses"] > 0)]
+    if len(missing := np.argwhere(np.triu(wins + wins.T == 0, 1))):
+        _refuse_parts(wins, names, where, screened=not kept.all())
+        first, second = names.iloc[missing[0]]
+        result.warnings.append(
+            f"'{first}' and '{second}'{where} were never compared (pairs like that: {len(missing)}), "
+            "so the scale is fitted by maximum likelihood." + _unanimous(wins, names)
+        )
+        score, ci95 = _fitted(wins, counted, names.index)
+    else:
+        score = case_v(wins)
+        ci95 = np.maximum(case_v_half_width(wins), _jackknife_half_width(wins, counted, names.index))
+    scale = pd.DataFrame({"score": score, "ci95": ci95}, index=names.index).reindex(stimuli.index)
+    return scale.assign(n=n.round().astype(int))
+
+
+def _refuse_parts(wins: np.ndarray, names: pd.Series, where: str, screened: bool) -> None:
+    count, parts = connected_components(wins, directed=False)
+    if count > 1:
+        shown = " and ".join(f"({listed(names[parts == part])})" for part in range(min(count, 4)))
+        raise FringebenchError(
+            f"The stimuli{where} fall into {count} unconnected parts, never compared with each other: {shown}"
+            f"{' and more' if count > 4 else ''}. Compare a pair across them, or give each part its own "
+            "value in a column 'source'."
+            + (" The votes of rejected subjects do not count; screening 'none' keeps them." * screened)
+        )
+
+
+def _unanimous(wins: np.ndarray, names: pd.Series) -> str:
+    """A sentence on the stimuli that never lost to the rest, whose lead the votes cannot bound."""
+    count, parts = connected_components(wins, connection="strong")
+    if count == 1:
+        return ""
+    beaten = parts[((wins > 0) & (parts[:, None] != parts)).any(axis=0)]
+    top = parts == np.setdiff1d(parts, beaten)[0]
+    return (
+        f" Every vote between {listed(names[top])} and the rest went the same way, so that gap may be "
+        "larger than the scores and intervals say."
+    )
+
+
+def _fitted(wins: np.ndarray, votes: pd.DataFrame, items: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+    """The scores of an incomplete design, and the half-widths of their 95% intervals."""
+    values, covariance = thurstone.fit(wins, thurstone.added_votes(wins))
+    half_width = ndtri(0.975) * np.sqrt(np.diag(covariance))
+    # The jackknife over subjects, each refit taken as one Newton step from the fit to all.
+    pulls = []
+    for _, own in votes.groupby("subject"):
+        first, second = (items.get_indexer(pd.Index(own[side])) for side in ("item", "other"))
+        pulls.append(
+            thurstone.gradient(values, first, second, own["wins"].to_numpy())
+            + thurstone.gradient(values, second, first, own["losses"].to_numpy())
+        )
+    if (count := len(pulls)) > 1:
+        variance = (np.array(pulls) @ covariance).var(axis=0, ddof=1) * count
+        half_width = np.maximum(half_width, stdtrit(count - 1, 0.975) * np.sqrt(variance))
+    # A complete design's row sum is the number of stimuli times the value.
+    return len(items) * values, len(items) * half_width
 
 
 def _wins(votes: pd.DataFrame, items: pd.Index) -> np.ndarray:

@@ -30,5 +30,11 @@ def choose(what: str, word: object, known: Iterable[str]) -> str:
     raise FringebenchError(f"Unknown {what} '{word}'. {suggestion(word, names)}")
 
 
+def listed(names: Iterable[object], most: int = 5) -> str:
+    """The first few names in quotation marks, and how many more there are."""
+    quoted = [f"'{name}'" for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+
+
 def _plain(word: object) -> str:
     return "".join(letter for letter in str(word).lower() if letter not in " -_")
