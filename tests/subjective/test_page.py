@@ -211,6 +211,33 @@ def test_largest_patches_fit_the_ctc_display(browser, tmp_path):
         assert np.array_equal(screenshot(page)[:2048, :, 0], expected)
 
 
+@pytest.mark.parametrize("protocol", ["dsis", "dsis-sequential", "continuous", "threshold", "pairs"])
+def test_every_control_is_on_a_phones_screen(browser, tmp_path, protocol):
+    timing = {"viewing_seconds": 0.1} if protocol in ("dsis-sequential", "pairs") else {}
+    small_plan(tmp_path, protocol, holograms=["dice"], training=False, **timing)
+    phone = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
+    with serving(tmp_path) as url, visiting(browser, url, **phone) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        screenshot(page, tmp_path / "instructions.png")
+        page.tap("#instructions [data-continue]")
+        answerable(page)
+        for width, height in ((360, 640), (640, 360), (320, 568), (568, 320), (1024, 768)):
+            page.set_viewport_size({"width": width, "height": height})
+            screenshot(page, tmp_path / f"{width}.png")
+            stage = page.locator("#stage").bounding_box()
+            assert stage["height"] > height / 2
+            for control in page.locator("#answers > *").all():
+                box = control.bounding_box()
+                assert 0 <= box["x"] <= width - box["width"]
+                assert stage["height"] <= box["y"] <= height - box["height"]
+        page.set_viewport_size(phone["viewport"])
+        if protocol == "continuous":
+            page.tap("#slider")
+        with page.expect_response("**/votes"):
+            page.locator("#answers button").last.tap()
+    assert len(vote_rows(tmp_path)[1]) == 1
+
+
 def test_small_screen_warns_and_cuts(browser, tmp_path):
     write_plan(tmp_path, "dsis", [Stimulus("a", "b", *[picture(0, 0, (300, 600))] * 2)])
     with serving(tmp_path) as url, visiting(browser, url) as page:

@@ -40,7 +40,12 @@ export class Stage {
     const space = room(this.#bar.offsetHeight);
     const context = this.#clear(space);
     if (!this.#pictures.length) {
-      context.fillText(this.#captions[0] ?? "", space.cols / 2, space.rows / 2);
+      // On a narrow screen, a question is broken at its comma.
+      const text = this.#captions[0] ?? "";
+      const lines = context.measureText(text).width > space.cols ? text.split(/(?<=,) /) : [text];
+      lines.forEach((line, index) => {
+        context.fillText(line, space.cols / 2, space.rows / 2 + index * CAPTION * devicePixelRatio, space.cols);
+      });
       return;
     }
     const count = this.#pictures.length;
