@@ -87,3 +87,68 @@ def test_command(cli, tmp_path):
     refused = cli("bd", tmp_path / "anchor", tmp_path / "short")
     assert refused.status == 2
     assert "too few points" in refused.err
+
+
+def table(curve, label=""):
+    return "".join(f"{label},{rate},{quality}\n" for rate, quality in curve)
+
+
+@pytest.fixture
+def against_anchor(cli, tmp_path):
+    def compare(text, *options):
+        (tmp_path / "anchor.csv").write_text(",rate,quality\n" + table(ANCHOR))
+        (tmp_path / "test.csv").write_text(text)
+        return cli("bd", tmp_path / "anchor.csv", tmp_path / "test.csv", "--json", *options)
+
+    return compare
+
+
+@pytest.mark.parametrize("heading", ["codec", "qp", ""])
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Average,0.775,14",
+        "Grand total:,9,99",
+        "x,Mean,20",
+        "Std. Dev.,,3",
+        ",0.78,20.0",
+        "Keskiarvo,3.875,100",
+    ],
+)
+def test_a_summary_row_is_left_out_with_a_warning(against_anchor, heading, last):
+    outcome = against_anchor(f"{heading},rate,quality\n{table(HALF_RATE, 'mean-scale')}{last}\n")
+    assert outcome.json["bd_rate_percent"] == pytest.approx(-50)
+    assert "line 7" in outcome.err
+
+
+@pytest.mark.parametrize("heading", ["Codec", "hologram", "plane", "preset", ""])
+def test_several_curves_are_refused_by_name(against_anchor, heading):
+    outcome = against_anchor(f"{heading},rate,quality\n{table(HALF_RATE, 'ours')}{table(ANCHOR, 'theirs')}")
+    assert outcome.status == 2
+    assert "'ours', 'theirs'" in " ".join(outcome.err.split())
+
+
+def test_one_curve_is_picked_though_only_its_first_row_names_it(against_anchor):
+    text = f"codec,rate,quality\ntheirs{table(ANCHOR)}ours{table(HALF_RATE)}Mean,1,2\n"
+    assert against_anchor(text, "--test-rows", "codec=ours").json["bd_quality"] == pytest.approx(6)
+    assert against_anchor(text, "--test-rows", "codec=other").status == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"),
+    [
+        ("codec", "q1 q2 q3 q4 q5"),
+        ("codec", "HEVC hevc hevc hevc hevc"),
+        ("point", "min low mid high max"),
+        ("status", "unreachable ok ok ok ok"),
+    ],
+)
+def test_labels_of_points_are_not_taken_for_curves(against_anchor, heading, labels):
+    rows = (table([point], label) for point, label in zip(HALF_RATE, labels.split(), strict=True))
+    outcome = against_anchor(f"{heading},rate,quality\n,(bpp),(dB)\n{''.join(rows)}")
+    assert (outcome.json["bd_quality"], outcome.json["overlap"]) == pytest.approx((6, 0.6))
+
+
+def test_the_lines_of_a_curve_that_turns_back_are_named(against_anchor):
+    outcome = against_anchor(f",rate,quality\n{table(ANCHOR)},3,0\n")
+    assert "line 5 against line 7" in " ".join(outcome.err.split())

@@ -37,6 +37,44 @@ def test_thousands_separators_are_read_where_the_file_shows_them(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "rows",
+    [
+        "500;30,125|1.250;31,5",
+        "500;30.125|1,250;31.5",
+        "500;30,125|1 250;31,500",
+        "500;30.125|1'250;31.500",
+        "500,0;30,125|1.250,0;31,500",
+        "500;30,125|1\u202f250;31,5",
+    ],
+)
+def test_one_decimal_mark_whatever_separates_the_thousands(tmp_path, rows):
+    assert read(tmp_path, "rate;quality\n" + rows.replace("|", "\n")) == [(500, 30.125), (1250, 31.5)]
+
+
+def test_names_and_dates_say_nothing_of_the_decimal_mark(tmp_path):
+    (tmp_path / "t.csv").write_text("clip;day;score\n1.1;24.12.2026;3,125\n1.2;25.12.2026;4,250\n")
+    sheet = read_csv(tmp_path / "t.csv", ["score"], names=["clip"])
+    assert [sheet.number(row, "score") for row in sheet.rows] == [3.125, 4.25]
+
+
+@pytest.mark.parametrize(
+    ("content", "line"),
+    [
+        ("Title\n\nrate,quality\n1,30\n\n2,x\n", 6),
+        ('rate,quality,note\n1,30,"a\nb"\n2,x,"c\nd"\n', 4),
+        ('note,rate,quality\n"a\n\nb",2,x\n', 4),
+        ('rate,quality\n1,30\n"2,31\n3,32\n4,33\n', 3),
+        ("rate;quality\n1;30.125\n2;31.125\n3;32,5\n4;33.125\n", 4),
+        ("rate;quality\n1;30.5\n2;31,5\n3;32,5\n", 2),
+        ("rate;quality\n1;30.5\n2;31,125\n3;32.5\n", 3),
+    ],
+)
+def test_an_error_names_the_line_that_is_wrong(tmp_path, content, line):
+    with pytest.raises(FringebenchError, match=rf"line {line}\b"):
+        read(tmp_path, content)
+
+
+@pytest.mark.parametrize(
     ("content", "cause"),
     [
         ("", "empty"),
@@ -45,6 +83,8 @@ def test_thousands_separators_are_read_where_the_file_shows_them(tmp_path):
         ("rate,quality\n0,125,30,5\n", "more cells"),
         ('rate,quality\n"1,250",30\n', "thousands separator"),
         ("rate;quality\n1.250;30,5\n", "thousands separator"),
+        ("rate;quality\n1.250;30,125\n2.500;31,125\n", "thousands separator"),
+        ("rate;quality\n500;30\n1.000;31\n", "thousands separator"),
         ("rate,quality\n1,\n", "line 2"),
         ("rate,quality\n1,3_0\n", "not a number"),
         ('rate,quality\n"1,30\n2,40\n', "quotation"),

@@ -35,9 +35,11 @@ def export(
     as_json: Json = False,
 ) -> None:
     """Write the counted votes as a long CSV."""
-    from fringebench.subjective.export import export_votes
+    from fringebench.subjective.export import export_votes, unfinished_sessions
 
     show({"votes": export_votes(votes, output), "output": output}, as_json)
+    for message in unfinished_sessions(votes):
+        warn(message)
 
 
 @command.command()

@@ -3,17 +3,18 @@
 from typing import Any
 
 from fringebench.subjective.columns import IDENTITY, METRICS, RATES
+from fringebench.support.csv_numbers import is_missing
 from fringebench.support.csv_reader import Row, Sheet
 from fringebench.support.errors import FringebenchError
 
-_NAMES = frozenset(IDENTITY) - {"target_bpp", "distance"}
+NAMES = frozenset((*IDENTITY, "subject", "a", "b", "winner")) - {"target_bpp", "distance"}
 _YES = ("true", "yes", "y", "1", "1.0", "x")
 _NO = ("false", "no", "n", "0", "0.0", "")
 
 
 def fault(sheet: Sheet, row: Row, column: str, cure: str) -> FringebenchError:
     found = f"'{row.cells[column]}'" if row.cells[column] else "empty"
-    return FringebenchError(f"{sheet.name}, line {row.line}: {column} is {found}. {cure}")
+    return FringebenchError(f"{sheet.place(row, column)}: {column} is {found}. {cure}")
 
 
 def name(sheet: Sheet, row: Row, column: str) -> str:
@@ -38,7 +39,7 @@ def description(sheet: Sheet, row: Row, column: str, meaning: str | None = None)
     meaning, text = meaning or column, row.cells[column]
     if meaning == "hidden_reference":
         return flag(sheet, row, column)
-    if meaning in _NAMES:
+    if meaning in NAMES:
         return text or None
     if meaning in RATES + METRICS:
         return sheet.number(row, column)
@@ -54,10 +55,6 @@ def description(sheet: Sheet, row: Row, column: str, meaning: str | None = None)
 
 def count_numbers(sheet: Sheet, column: str) -> tuple[int, int]:
     """How many of a column's cells hold a number, and how many other text."""
-    numbers = texts = 0
-    for row in sheet.rows:
-        try:
-            numbers += sheet.number(row, column) is not None
-        except FringebenchError:
-            texts += 1
-    return numbers, texts
+    filled = [row for row in sheet.rows if not is_missing(row.cells[column])]
+    numbers = sum(sheet.holds_number(row, column) for row in filled)
+    return numbers, len(filled) - numbers

@@ -13,7 +13,12 @@ from fringebench.support.errors import FringebenchError
 
 
 def export_votes(votes: str | Path, output: str | Path) -> int:
-    """Write the counted votes of a test's folder, or of its SQLite file, as CSV. Returns their number."""
+    """Write the counted votes of a test's folder, or of its SQLite file, as CSV. Returns their number.
+
+    Args:
+        votes: The folder of a test, or its SQLite file.
+        output: The CSV file to write, with a row for each vote outside training.
+    """
     if Path(output).suffix.lower() != ".csv":
         raise FringebenchError(f"{output} does not end in .csv. Give the name of the CSV file to write.")
     columns, rows = vote_rows(Path(votes))
@@ -35,6 +40,22 @@ def vote_rows(path: Path) -> tuple[list[str], list[dict[str, Any]]]:
             f"{store.path} holds no votes yet, training aside. Let subjects take the test first."
         )
     return list(dict.fromkeys(column for row in rows for column in row)), rows
+
+
+def unfinished_sessions(path: Path) -> list[str]:
+    """A warning if subjects of a test's folder, or of its SQLite file, stopped before their last trial."""
+    store = VoteStore(path / VOTES_FILE if path.is_dir() else path)
+    stopped = [
+        f"{session.subject.name} after {len(session.votes)} of {len(session.trials)} trials"
+        for session in store.sessions()
+        if len(session.votes) < len(session.trials)
+    ]
+    if not stopped:
+        return []
+    return [
+        f"Sessions in {path} were abandoned or are not yet finished: {'; '.join(stopped)}. "
+        "Their votes count. Let the subjects finish, or delete their rows from the exported votes."
+    ]
 
 
 def _row(plan: Plan, subject: Subject, trial: Trial, vote: Vote) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def join_metrics(
     stimuli: pd.DataFrame, scores: list[str], path: Path, warnings: list[str]
 ) -> tuple[pd.DataFrame, list[str]]:
     """The stimuli with what the table adds to them, and `scores`, the names of their metrics, extended."""
-    sheet = read_csv(path, (*_DESCRIPTIONS, *METRICS))
+    sheet = read_csv(path, (*_DESCRIPTIONS, *METRICS), cells.NAMES)
     new = [column for column in sheet.columns if column not in stimuli and column not in _BOOKKEEPING]
     held = [column for column in scores if column in sheet.columns]
     metrics = [column for column in new if column not in _DESCRIPTIONS and _is_numeric(sheet, column)]

@@ -19,7 +19,6 @@ def analyse_ratings(votes: Votes, screening: str, result: Analysis) -> None:
         result.warnings.append(
             f"{repeats} votes repeat a subject and stimulus. Each subject's mean counts once."
         )
-    _check_range(votes.votes["score"], result)
     ratings = votes.votes.groupby(["item", "subject"], sort=False, as_index=False)["score"].mean()
     means, subjects, standardised = [], [], []
     for display, stimuli in groups(votes.stimuli, ["display"]):
@@ -92,15 +91,6 @@ def _hidden_references(scores: pd.DataFrame, stimuli: pd.DataFrame, result: Anal
         )
     passed = [None if np.isnan(mean) else bool(mean >= limit) for mean in means]
     return {"hidden_reference_mean": means.to_numpy(), "hidden_reference_passed": passed}
-
-
-def _check_range(scores: pd.Series, result: Analysis) -> None:
-    outside = scores[~scores.between(1, 5)]
-    if 0 < len(outside) <= 0.05 * len(scores):
-        result.warnings.append(
-            f"Nearly all scores lie in 1 to 5, but {len(outside)} do not, such as {outside.iloc[0]:g}. "
-            "They count as they stand: leave a missing vote empty."
-        )
 
 
 def _summarise(result: Analysis) -> None:

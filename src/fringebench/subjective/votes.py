@@ -11,10 +11,11 @@ import pandas as pd
 
 from fringebench.subjective import cells, vote_checks
 from fringebench.subjective.columns import ANSWERS, CIRCUMSTANCES, IDENTITY, METRICS, RATES
-from fringebench.subjective.export import vote_rows
+from fringebench.subjective.export import unfinished_sessions, vote_rows
 from fringebench.subjective.store import SQLITE_MARK
-from fringebench.support.csv_reader import Row, Sheet, read_csv
-from fringebench.support.errors import FringebenchError
+from fringebench.support.csv_numbers import is_missing
+from fringebench.support.csv_reader import SUMMARY_WORDS, Row, Sheet, read_csv
+from fringebench.support.errors import FringebenchError, listed
 
 _ABOUT_THE_VOTE = ("subject", *ANSWERS, *CIRCUMSTANCES)
 _DESCRIBING = (*IDENTITY, "hidden_reference", *RATES, *METRICS)
@@ -27,7 +28,6 @@ _SUMMARIES = (
 _SUMMARY_WORDS = frozenset(
     (*_SUMMARIES, "avg", "stddev", "deviation", "var", "variance", "confidence", "kurtosis", "count")
 ) - {"n"}
-_SUMMARY_ROWS = ("mean", "average", "median", "sum", "total", "std", "stdev")
 _CODING = ("bitrate", "rate", "qp", "level")
 _PARAMETERS = (*_CODING, "id", "index")
 _KNOWN = (*_ABOUT_THE_VOTE, *_DESCRIBING, *_SUMMARIES, *_PARAMETERS)
@@ -73,8 +73,14 @@ def read_votes(paths: Sequence[Path], pool_displays: bool = False) -> Votes:
         warnings += vote_checks.circumstances(sheet)
     votes = pd.DataFrame(records)
     table = stimuli.table()
+    stored = [number for number, path in enumerate(paths) if _is_stored(path)]
+    for number in stored:
+        warnings += unfinished_sessions(paths[number])
+    warnings += vote_checks.short_sessions(votes[~votes["file"].isin(stored)], table, sheets)
+    if kind == "ratings":
+        warnings += vote_checks.scores_off_the_scale(votes, sheets)
     vote_checks.refuse_shared_names(votes, sheets)
-    vote_checks.refuse_gaps(table)
+    vote_checks.refuse_gaps(table, stimuli.places)
     warnings += vote_checks.lookalikes(table, votes)
     warnings += [
         f"The votes on '{name}' differ in {column}, and are pooled. If they are on different pictures, "
@@ -82,7 +88,7 @@ def read_votes(paths: Sequence[Path], pool_displays: bool = False) -> Votes:
         for column, name in stimuli.varying.items()
         if column in _CODING
     ]
-    return Votes(kind, table, votes.drop(columns="file"), warnings)
+    return Votes(kind, table, votes.drop(columns=["file", "line"]), warnings)
 
 
 class _Stimuli:
@@ -93,6 +99,7 @@ class _Stimuli:
         self._items: dict[tuple[Any, ...], int] = {}
         self._seen: dict[tuple[Any, ...], int] = {}
         self._rows: list[Record] = []
+        self.places: list[str] = []  # the file and line of each stimulus's first vote
         # The other columns, each with the first stimulus whose votes differ in it.
         self.varying: dict[str, str] = {}
 
@@ -103,19 +110,20 @@ class _Stimuli:
         if texts not in self._seen:
             cells.name(sheet, row, columns["stimulus"])
             described = {key: cells.description(sheet, row, column, key) for key, column in columns.items()}
-            self._seen[texts] = self._add(described, f"{sheet.name}, line {row.line}")
+            self._seen[texts] = self._add(described, sheet.place(row, columns["stimulus"]))
         return self._seen[texts]
 
     def _add(self, described: Record, where: str) -> int:
         item = self._items.setdefault(tuple(described.get(column) for column in IDENTITY), len(self._rows))
         if item == len(self._rows):
             self._rows.append({})
+            self.places.append(where)
         for column, value in described.items():
             if self._rows[item].setdefault(column, value) != value:
                 if column in _DESCRIBING:
                     raise FringebenchError(
-                        f"{where}: {column} differs from an earlier vote on '{described['stimulus']}'. "
-                        "Make them agree, or name the stimuli apart."
+                        f"{where}: {column} differs from an earlier vote on '{described['stimulus']}' "
+                        f"({self.places[item]}). Make them agree, or name the stimuli apart."
                     )
                 self.varying.setdefault(column, described["stimulus"])
         return item
@@ -129,22 +137,24 @@ class _Stimuli:
 
 
 def _sheet(path: Path) -> Sheet:
-    if not path.is_dir() and not _is_sqlite(path):
-        sheet = read_csv(path, _KNOWN)
+    if not _is_stored(path):
+        sheet = read_csv(path, _KNOWN, cells.NAMES)
         if _kind(sheet) == "ratings" and "score" not in sheet.columns:
             # Again, so that subjects called A and B keep their capitals.
-            return read_csv(path, _not_subjects(sheet))
+            return read_csv(path, _not_subjects(sheet), cells.NAMES - {"a", "b"})
         return sheet
     columns, records = vote_rows(path)
     rows = (
-        Row(n, {name: str(record.get(name, "")) for name in columns}) for n, record in enumerate(records, 1)
+        Row(line, {name: str(record.get(name, "")) for name in columns})
+        for line, record in enumerate(records, 2)  # as in the exported file
     )
     return Sheet(str(path), tuple(columns), tuple(rows), ",")
 
 
-def _is_sqlite(path: Path) -> bool:
+def _is_stored(path: Path) -> bool:
+    """Whether the path is the folder of a test or its SQLite file, rather than a CSV."""
     if not path.is_file():
-        return False
+        return path.is_dir()
     with path.open("rb") as file:
         return file.read(len(SQLITE_MARK)) == SQLITE_MARK
 
@@ -166,10 +176,25 @@ def _ratings(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterator[R
         return
     sheet.require("subject", "stimulus", "score")
     columns = {column: column for column in sheet.columns}
-    for row in sheet.rows:
+    for row in _without_summaries(sheet, warnings):
         if sheet.number(row, "score") is not None:
             subject, score = cells.name(sheet, row, "subject"), sheet.finite(row, "score")
-            yield {"subject": subject, "item": stimuli.item(sheet, row, columns), "score": score}
+            item = stimuli.item(sheet, row, columns)
+            yield {"subject": subject, "item": item, "score": score, "line": row.line_of("score")}
+
+
+def _names_summary(cell: str) -> bool:
+    """Whether a cell is no more than a label such as 'Mean', 'Std. Dev.' or 'Grand total'."""
+    words = set(re.findall(r"\w+", cell.casefold())) - {"grand", "standard", "dev", "score", "all"}
+    return bool(words) and words <= SUMMARY_WORDS | {"mos"}
+
+
+def _without_summaries(sheet: Sheet, warnings: list[str]) -> list[Row]:
+    """The rows of a long table but those whose subject is 'Mean' or the like. A stimulus may be so named."""
+    names = {name for name in {row.cells["subject"] for row in sheet.rows} if _names_summary(name)}
+    if names:
+        warnings.append(f"The rows of {sheet.name} whose subject is {listed(sorted(names))} were left out.")
+    return [row for row in sheet.rows if row.cells["subject"] not in names]
 
 
 def _not_subjects(sheet: Sheet) -> list[str]:
@@ -189,12 +214,16 @@ def _ratings_by_column(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> 
     subjects = [name for name in numeric if name not in known and not _is_summary(name)]
     columns = {column: column for column in sheet.columns if column not in subjects}
     rows = [row for row in sheet.rows if any(sheet.number(row, subject) is not None for subject in subjects)]
-    while rows and rows[-1].cells["stimulus"].lower().rstrip(":") in _SUMMARY_ROWS:
+    while rows and _names_summary(rows[-1].cells["stimulus"]):
         warnings.append(f"The row '{rows.pop().cells['stimulus']}' at the end of {sheet.name} was left out.")
     items = [stimuli.item(sheet, row, columns) for row in rows]
     # A long table whose columns have other names would otherwise pass for a few subjects.
     if len(set(items)) < len(items) or not subjects:
-        cause = "a stimulus has several rows" if subjects else "no column holds a subject's scores"
+        cause = "no column holds a subject's scores"
+        if subjects:
+            again = int(pd.Index(items).duplicated().argmax())
+            first = rows[items.index(items[again])]
+            cause = f"a stimulus has several rows (line {first.line} and line {rows[again].line})"
         raise FringebenchError(f"{sheet.name} has no column 'score', and {cause}. {_FORMS}")
     others = [name for name, (numbers, _) in counts.items() if numbers and name not in subjects]
     warnings.append(
@@ -204,7 +233,8 @@ def _ratings_by_column(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> 
     for row, item in zip(rows, items, strict=True):
         for subject in subjects:
             if sheet.number(row, subject) is not None:
-                yield {"subject": subject, "item": item, "score": sheet.finite(row, subject)}
+                score = sheet.finite(row, subject)
+                yield {"subject": subject, "item": item, "score": score, "line": row.line_of(subject)}
 
 
 def _thresholds(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterator[Record]:
@@ -218,7 +248,13 @@ def _thresholds(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterato
             raise cells.fault(sheet, row, "worse", "Write same, test or reference.")
         marked = cells.flag(sheet, row, "unrecognisable") if "unrecognisable" in columns else math.nan
         subject, item = cells.name(sheet, row, "subject"), stimuli.item(sheet, row, columns)
-        yield {"subject": subject, "item": item, "worse": worse, "unrecognisable": float(marked)}
+        yield {
+            "subject": subject,
+            "item": item,
+            "worse": worse,
+            "unrecognisable": float(marked),
+            "line": row.line,
+        }
 
 
 def _pairs(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterator[Record]:
@@ -232,7 +268,12 @@ def _pairs(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterator[Rec
         | {"stimulus": side}
         for side in "ab"
     ]
-    for row in sheet.rows:
+    rows = sheet.below_units(warnings, "a_wins", "b_wins") if counted else sheet.rows
+    for row in rows:
+        # A filter may be called "mean", but then it is compared with something.
+        if counted and _names_summary(f"{row.cells['a']} {row.cells['b']}") and _is_one_sided(row):
+            warnings.append(f"{sheet.name}, line {row.line}, sums up the others, and was left out.")
+            continue
         wins, losses = (
             (_count(sheet, row, f"{side}_wins") for side in "ab") if counted else _outcome(sheet, row)
         )
@@ -243,7 +284,18 @@ def _pairs(sheet: Sheet, stimuli: _Stimuli, warnings: list[str]) -> Iterator[Rec
             # Some tests show a stimulus beside itself as a control; that says nothing of the scale.
             continue
         subject = cells.name(sheet, row, "subject") if "subject" in sheet.columns else None
-        yield {"subject": subject, "item": item, "other": other, "wins": wins, "losses": losses}
+        yield {
+            "subject": subject,
+            "item": item,
+            "other": other,
+            "wins": wins,
+            "losses": losses,
+            "line": row.line,
+        }
+
+
+def _is_one_sided(row: Row) -> bool:
+    return is_missing(row.cells["a"]) or is_missing(row.cells["b"])
 
 
 def _count(sheet: Sheet, row: Row, column: str) -> float:
