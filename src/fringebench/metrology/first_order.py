@@ -8,9 +8,12 @@ import numpy as np
 from fringebench.optics.fft import fft2, ifft2
 from fringebench.support.errors import FringebenchError
 
-_ZERO_ORDER = 0.1  # cycles a sample, below which a peak counts for less the nearer it is to the centre
-_PROMINENCE = 6  # over the median at the same frequency; the highest peak of white noise reaches about 5
-_DIP = 3  # over the median halfway to the centre
+# Below this frequency, in cycles a sample, peaks are weighted down so that the zero order does not win.
+_ZERO_ORDER = 0.1
+# A carrier is this many times the median at its distance from the centre. White noise reaches about 5.
+_PROMINENCE = 6
+# It is also this many times the median halfway between it and the centre.
+_DIP = 3
 
 
 @dataclass(frozen=True)
@@ -66,13 +69,14 @@ def find_carrier(frame: np.ndarray) -> tuple[int, int]:
     Of the two mirror images it is the upper one, or the right one if both lie on the middle row.
     """
     rows, cols = frame.shape
-    # A flat window lets the background, whose tilt is the carrier, outweigh an object in the middle.
+    # The carrier shows best in the empty field around the object. A bell-shaped window would hide that.
     tapered = (frame - frame.mean(dtype=float)) * _flat_window(rows)[:, None] * _flat_window(cols)
     strength = np.abs(fft2(tapered.astype(np.complex128), overwrite=True))
     y, x = np.fft.fftfreq(rows)[:, None], np.fft.fftfreq(cols)[None, :]
     frequency = np.hypot(y, x)
     weighted = strength * np.minimum(frequency / _ZERO_ORDER, 1) ** 2
-    # Bins that are their own twins hold the zero order, and the patterns of a sensor's rows and columns.
+    # Near frequencies 0 and 1/2 on both axes lie the zero order and the sensor's own row and column
+    # patterns. No carrier can be there, as it would coincide with its twin.
     weighted[(np.abs(2 * y - np.rint(2 * y)) * rows < 5) & (np.abs(2 * x - np.rint(2 * x)) * cols < 5)] = 0
     row, col = np.unravel_index(np.argmax(weighted), frame.shape)
     ring = np.abs(frequency - frequency[row, col]) < 2 / min(rows, cols)

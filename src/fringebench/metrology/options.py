@@ -18,13 +18,21 @@ _WHOLE = r"\s*([+-]?\d{1,9})(?:\.0*)?\s*"
 
 @dataclass(frozen=True)
 class MetrologyOptions:
-    """Takes values as users write them, and holds them checked. None means from the frame, or nothing."""
+    """How the phase is retrieved. Values may also be text, as users write them, and are checked.
 
-    carrier: tuple[int, int] | None = None  # (row, column) bins from the spectrum's centre
-    bandwidth: tuple[int, int] | None = None  # the first order's full (rows, columns), in bins
-    region: tuple[tuple[int, int], tuple[int, int]] | None = None  # (start, stop) of rows, and of columns
+    Attributes:
+        carrier: (row, column) of the first order, in whole bins from the spectrum's centre. None finds it.
+        bandwidth: The first order's full (rows, columns), in bins. None takes the widest that fits.
+        region: (start, stop) of the rows and of the columns to unwrap, in samples. None is the whole frame.
+        unwrap: "herraez", "puma", "multiscale-herraez" or "multiscale-puma".
+        background: A frame without the object, or its file. Its phase is subtracted.
+    """
+
+    carrier: tuple[int, int] | None = None
+    bandwidth: tuple[int, int] | None = None
+    region: tuple[tuple[int, int], tuple[int, int]] | None = None
     unwrap: str = "herraez"
-    background: Path | np.ndarray | None = None  # a frame without the object
+    background: Path | np.ndarray | None = None
 
     def __post_init__(self) -> None:
         readers = {"carrier": _carrier, "bandwidth": _bandwidth, "region": _region, "background": _background}

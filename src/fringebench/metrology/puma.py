@@ -1,4 +1,8 @@
-"""Phase unwrapping by graph cuts: PUMA, of Bioucas-Dias and Valadão (2007), with the L1 potential."""
+"""Phase unwrapping by graph cuts: PUMA, of Bioucas-Dias and Valadão (2007), with the L1 potential.
+
+A "tear" is a step of over π between neighbours. The "energy" is the sum of all steps' absolute sizes. A graph
+cut finds the set of samples that lowers the energy most when each gains a cycle.
+"""
 
 from collections.abc import Iterable
 from itertools import repeat
@@ -25,12 +29,12 @@ def unwrap_puma(wrapped: np.ndarray) -> np.ndarray:
     followed = unwrap_herraez(wrapped)
     if not _tears(followed).any():
         return followed
-    # Fringes too fine for half the resolution mislead the local cuts, though not a path that follows them.
+    # The coarse start is wrong where fringes are too fine for half the resolution. Herráez's is not.
     return _refine(min(_from_coarse(wrapped), followed, key=_variation))
 
 
 def _from_coarse(wrapped: np.ndarray) -> np.ndarray:
-    """A start from which a few cuts with little flow reach the minimum; from zero, each fringe takes one."""
+    """A first guess, solved at half the resolution. Without one, each fringe would take a cut of its own."""
     if min(wrapped.shape) < 2 * _COARSEST_SIDE:
         return wrapped
     return unwrap_multiscale(wrapped, lambda low: _refine(_from_coarse(low)), levels=1)
@@ -41,11 +45,11 @@ def _refine(start: np.ndarray) -> np.ndarray:
 
     phase = np.array(start, order="C")
     if phase.size <= EXACT_SAMPLES and _residues(phase) <= EXACT_RESIDUES:
-        # The energy is convex, and a cycle fewer for some samples is a cycle more for the rest. So where no
-        # set gains by one more, the minimum is global.
+        # Only adding cycles need be tried: taking one from some samples equals adding one to the rest. The
+        # energy is convex, so once no addition lowers it, the minimum is global.
         _lower(phase, np.ones(phase.shape, bool), repeat(CYCLE), stop_early=True)
         return phase
-    # Fixed lines between tiles keep the paths of the flow short. The second round frees those of the first.
+    # Holding a grid of lines fixed splits the cut into small, quick tiles. The second round shifts the grid.
     for offset in (0, _TILE // 2):
         free = maximum_filter(_tears(phase), 2 * _REACH + 1)
         free[offset::_TILE], free[:, offset::_TILE] = False, False
@@ -71,7 +75,10 @@ def _variation(phase: np.ndarray) -> float:
 
 
 def _lower(phase: np.ndarray, free: np.ndarray, jumps: Iterable[float], stop_early: bool) -> None:
-    """Give each jump in turn to the best set of `free` samples, in place; perhaps only while that gains."""
+    """Give each jump in turn to the best set of `free` samples, in place.
+
+    With `stop_early`, the first jump that does not lower the energy is the last.
+    """
     if not free.any():
         return
     involved = free.copy()

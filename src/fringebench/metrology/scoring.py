@@ -18,7 +18,7 @@ from fringebench.support.files import replacing
 
 METRICS = ("snr", "first_order_snr", "phase_rmse", "wrapped_phase_rmse")
 
-# PUMA's are for a phase that is torn all over; a usual one takes far less.
+# Peak memory by unwrapper. PUMA's is its worst case, a phase of pure noise; a usual one takes far less.
 _BYTES_PER_SAMPLE = {"herraez": 220, "puma": 500, "multiscale-herraez": 120, "multiscale-puma": 220}
 _LIBRARY_BYTES = 100 * 10**6
 
@@ -61,6 +61,7 @@ class Reference:
         return self.demodulator.order
 
     def compare(self, decoded: np.ndarray | Hologram) -> Comparison:
+        """Score `decoded`, a real frame of the reference's shape, with the reference's carrier and band."""
         frame = _frame(decoded, "decoded frame", self.frame.shape)
         band = self.order.band(frame)
         phase = self.demodulator.phase(band)
@@ -71,7 +72,12 @@ class Reference:
 
 
 def analyse(frame: np.ndarray | Hologram, options: MetrologyOptions | None = None) -> Reference:
-    """Find the first order of one off-axis frame, and retrieve its phase."""
+    """Find the first order of one off-axis frame, and retrieve its phase.
+
+    Args:
+        frame: The camera's real samples, rows x cols, or a hologram of one such frame.
+        options: How the phase is retrieved. None finds the carrier and band in the frame.
+    """
     options = options or MetrologyOptions()
     samples = _frame(frame, "frame")
     options.check_frame(samples.shape)
@@ -86,7 +92,13 @@ def analyse(frame: np.ndarray | Hologram, options: MetrologyOptions | None = Non
 def score_metrology(
     reference: np.ndarray | Hologram, test: np.ndarray | Hologram, **options: Any
 ) -> dict[str, float]:
-    """`METRICS` of a frame, or their means over a sequence. The options are those of `MetrologyOptions`."""
+    """`METRICS` of a frame, or their means over a sequence: SNRs in dB, and phase errors in radians.
+
+    Args:
+        reference: The uncompressed frame, real and rows x cols, or a hologram of one frame or more.
+        test: The decoded one, of the same shape.
+        **options: The fields of `MetrologyOptions`.
+    """
     checked = MetrologyOptions.of(**options)
     count, other = (item.frames if isinstance(item, Hologram) else 1 for item in (reference, test))
     if count != other:
@@ -114,7 +126,7 @@ def _nth(source: np.ndarray | Hologram, index: int) -> np.ndarray | Hologram:
 
 def _frame(source: np.ndarray | Hologram, what: str, shape: tuple[int, ...] | None = None) -> np.ndarray:
     if isinstance(source, Hologram) and source.frames > 1:
-        raise FringebenchError(f"The {what} is a sequence of {source.frames}. Choose one, as with --frame 0.")
+        raise FringebenchError(f"The {what} is a sequence of {source.frames}. Choose one frame of it.")
     frame = source.data if isinstance(source, Hologram) else np.asarray(source)
     if frame.dtype.kind not in "iuf":
         raise FringebenchError(

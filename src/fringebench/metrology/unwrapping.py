@@ -24,9 +24,12 @@ def check_unwrapper(name: object) -> str:
 
 
 def unwrap(wrapped: np.ndarray, method: str = "herraez", levels: int = 2) -> np.ndarray:
-    """A 2-D phase from -π to π, with whole cycles added to make it continuous and its median nearest 0.
+    """The phase in radians, with whole cycles added to make it continuous and its median nearest 0.
 
-    `method` is one of `UNWRAPPERS`, and `levels` the number of halvings of a multiscale one.
+    Args:
+        wrapped: Radians from -π to π, rows x cols.
+        method: One of `UNWRAPPERS`.
+        levels: How often a multiscale method halves the resolution.
     """
     method = check_unwrapper(method)
     wrapped = np.ascontiguousarray(wrapped, float)

@@ -70,12 +70,18 @@ class Filter:
         return {"filter": self.name, **self.parameters, "subsample": self.subsample}
 
     def apply(self, picture: np.ndarray, white: float, noise: Sequence[Noise]) -> np.ndarray:
-        """Each channel filtered, on the picture's own scale and not yet subsampled. See `noise_of`."""
+        """Each channel filtered, on the picture's own scale and not yet subsampled.
+
+        Args:
+            picture: Amplitudes or intensities, rows x cols (x 3).
+            white: The value of white in `picture`.
+            noise: For each channel, from `noise_of`. It is used where a parameter is left out.
+        """
         on_plane = FILTERS[self.name].on_plane
         if on_plane is None:
             raise FringebenchError(
                 f"The {self.name} filter needs the complex field, which a picture has lost. "
-                f"Filter while rendering the hologram: fringebench reconstruct --filter {self.name}."
+                "Give it as the filter when you reconstruct the hologram."
             )
         planes = [
             on_plane((channel / white).astype(np.float32), found, **self.parameters)
@@ -135,10 +141,17 @@ def _checked(value: Any, what: str, allowed: Range) -> float:
 
 
 def despeckle(image: Any, filter: str, *, peak: float | None = None, **settings: Any) -> np.ndarray:
-    """`image` (rows x cols, or x 3) with less speckle, in its own type and on its own scale.
+    """`image` with less speckle, in its own type and on its own scale.
 
-    `filter` is lee, frost, nlm, bm3d or mean. `settings` are its parameters, `preset`, and `subsample`, which
-    halves each side. `peak` is the value of white in an array that is neither uint8 nor uint16.
+    Args:
+        image: Grey levels, rows x cols or rows x cols x 3, none negative.
+        filter: "lee", "frost", "nlm", "bm3d" or "mean".
+        peak: The value of white. None is 255 for uint8, 65535 for uint16, and otherwise 1, or the image's
+            maximum if that is above 1.
+        **settings: `window` (lee, frost, mean), `patch` and `search` (nlm) are odd sides in pixels. `noise`
+            (lee, frost) is the speckle's standard deviation over its mean. `h` (nlm) is a strength for values
+            of 0-1, and `sigma` (bm3d) a standard deviation for values of 0-255. `preset`, from 1, takes
+            published values, and `subsample=True` then halves each side.
     """
     chosen = make_filter(filter, **settings)
     picture = checked_picture(image)

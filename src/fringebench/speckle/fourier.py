@@ -1,4 +1,7 @@
-"""The discrete Fourier filter: separate windows of a field's spectrum are looks with independent speckle."""
+"""The discrete Fourier filter.
+
+Each window of a field's spectrum gives a picture, or "look", with speckle of its own. Their sum has less.
+"""
 
 from itertools import product
 
@@ -7,13 +10,17 @@ import numpy as np
 from fringebench.optics.fft import fft2
 from fringebench.support.errors import FringebenchError
 
-_DEFAULT_WINDOWS = 4  # along each axis, as 512 is of the paper's 2048
+_DEFAULT_WINDOWS = 4  # along each axis: the preset of 512 cuts a side of 2048 into four
 
 
 def fourier_amplitude(field: np.ndarray, window: int | None = None) -> np.ndarray:
     """The root of the summed intensities that each `window` x `window` tile of the spectrum gives alone.
 
-    `field` is complex, rows x cols. The result has its size, its precision and its mean intensity.
+    The result has the field's size, precision and mean intensity.
+
+    Args:
+        field: The complex field in the picture's plane, rows x cols.
+        window: A tile's side, in samples of the spectrum. None is a quarter of each side.
     """
     check_window(window, field.shape)
     sides = [min(window or -(-size // _DEFAULT_WINDOWS), size) for size in field.shape]
@@ -24,7 +31,7 @@ def fourier_amplitude(field: np.ndarray, window: int | None = None) -> np.ndarra
     intensity = np.zeros(coarse)
     for top, left in product(*(range(0, size, side) for size, side in zip(field.shape, sides, strict=True))):
         tile = spectrum[top : top + sides[0], left : left + sides[1]]
-        look = np.fft.ifft2(tile, coarse)  # there may be thousands, each too small to repay a plan
+        look = np.fft.ifft2(tile, coarse)  # NumPy's: tiles are too small to repay FFTW's planning
         intensity += look.real**2 + look.imag**2
     intensity *= (intensity.size / field.size) ** 2
     return np.sqrt(np.maximum(_interpolated(intensity, field.shape), 0)).astype(field.real.dtype)

@@ -10,7 +10,7 @@ import numpy as np
 
 from fringebench.speckle.windows import Noise, by_strips, inner, window_mean, window_moments
 
-# exp(-60) weighs nothing beside the centre's 1, and smaller weights would be slow subnormal numbers.
+# Frost's weights stop at exp(-60). That is nothing beside the centre's 1, and smaller floats are slow.
 _STEEPEST = 60.0
 
 
@@ -50,6 +50,7 @@ def frost(plane: np.ndarray, found: Noise, window: int = 7, noise: float | None 
 def _damped_mean(strip: np.ndarray, damping: np.ndarray, radius: int) -> np.ndarray:
     """Pixels at one distance share a weight, so each ring is summed first and costs one exponential."""
     rows, cols = damping.shape
+    # Rows equally far above and below the centre have the same weights, so they are added first.
     folded = [strip[radius : radius + rows]]
     folded += [strip[radius - k :][:rows] + strip[radius + k :][:rows] for k in range(1, radius + 1)]
     total, weights = inner(strip, radius).copy(), np.ones_like(damping)
@@ -83,5 +84,5 @@ def _rings(radius: int) -> dict[int, list[tuple[int, int]]]:
 
 
 def _ratio(numerator: np.ndarray, denominator: np.ndarray) -> np.ndarray:
-    """Zero in a black window, where both are."""
+    """The quotient, with 0 / 0 taken as 0, as in a black window."""
     return numerator / np.maximum(denominator, np.finfo(np.float64).tiny)

@@ -30,11 +30,16 @@ def analyse(
     criterion: float = 0.5,
     pool_displays: bool = False,
 ) -> Analysis:
-    """Analyse CSV files of votes, folders of tests or their SQLite files.
+    """Turn ratings, pair comparisons or threshold votes into tables.
 
-    `metrics` are tables of objective scores. They are fitted to the votes pooled and for each value of the
-    column `by`; `normalise` first scales both to 0..1 in each such group. `criterion` is the share of votes
-    that defines a threshold.
+    Args:
+        votes: CSV files, folders of tests or their SQLite files, all of one kind of votes.
+        screening: How subjects are screened: "bt500", "iqr" or "none".
+        metrics: CSV tables of objective scores, to be fitted to the votes.
+        by: A column of the stimuli. The metrics are fitted for each of its values, as well as pooled.
+        normalise: Whether votes and metrics are first scaled to 0..1, within each group of `by`.
+        criterion: The share of votes, between 0 and 1, that defines a threshold.
+        pool_displays: Whether all displays count as one.
     """
     screening, criterion = screening_name(screening), checked_criterion(criterion)
     read = read_votes([Path(path) for path in as_list(votes)], pool_displays)
@@ -71,7 +76,7 @@ def analyse(
 def _check_fits(votes: Votes, scores: list[str], by: str | None, wanted: bool) -> None:
     if wanted and not scores:
         raise FringebenchError(
-            "There are no objective scores to fit. Give --metrics a table with a column of them."
+            "There are no objective scores to fit. Give a table with a column of them as the metrics."
         )
     if by is not None and by not in votes.stimuli:
         raise FringebenchError(f"The stimuli have no column '{by}'. {suggestion(by, votes.stimuli.columns)}")

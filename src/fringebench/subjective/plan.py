@@ -34,9 +34,14 @@ Digest = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{32}$")]
 class Stimulus:
     """One thing to judge.
 
-    `picture` and `reference` are each an image file, a uint8 or uint16 array (rows x cols, or x 3), or a list
-    of them for a video. Pair comparisons need no reference. `name` is unique within `source`, the content.
-    `columns` go into the exported votes, and are never shown.
+    Attributes:
+        name: Unique within `source`.
+        source: The name of the content, such as the hologram.
+        picture: An image file, a uint8 or uint16 array (rows x cols, or x 3), or a list of them for a video.
+        reference: The original, in the same form and size. Pair comparisons need none.
+        hidden_reference: Whether `picture` is the original, shown as a test.
+        training: Whether it is for practice, so that its votes do not count.
+        columns: Values that go into the exported votes, and are never shown.
     """
 
     name: str
@@ -97,7 +102,16 @@ class Plan(Settings):
 
 
 def write_plan(folder: str | Path, protocol: str, stimuli: Iterable[Stimulus], **settings: Any) -> Plan:
-    """Copy the stimuli into `folder` and write its `plan.json`. `settings` are those of `Settings`."""
+    """Copy the stimuli into `folder` and write its `plan.json`.
+
+    Args:
+        folder: The test's folder, made if need be.
+        protocol: "dsis", "dsis-sequential", "continuous", "threshold" or "pairs".
+        stimuli: What is to be judged, in any order.
+        **settings: `seed`, of the subjects' orders; `title` and `instructions`, the page's words;
+            `viewing_seconds`, for a protocol with a time limit; `frame_rate`, in frames a second;
+            `session_minutes`, after which a rest of `rest_minutes` is enforced.
+    """
     folder, protocol = Path(folder), protocol_name(protocol)
     checked = check_settings(protocol, settings)
     shelf = _Shelf(folder)

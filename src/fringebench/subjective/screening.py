@@ -79,7 +79,7 @@ def _beyond_bt500(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _beyond_whiskers(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """More than 1.5 interquartile ranges outside the quartiles, which are MATLAB's, as in the papers."""
+    """More than 1.5 interquartile ranges outside the quartiles, taken by Hazen's rule as in MATLAB."""
     first, third = np.nanpercentile(scores, [25, 75], axis=1, method="hazen", keepdims=True)
     whisker = (1.5 + _TIE) * (third - first)
     return scores > third + whisker, scores < first - whisker

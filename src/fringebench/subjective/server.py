@@ -183,7 +183,7 @@ def serve(app: Flask, host: str, port: int, announce: Callable[[str], None]) -> 
         )
     except OSError as error:
         raise FringebenchError(
-            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another --port or --host."
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another port or host."
         ) from None
     # A video's frames always queue; that is no cause for a warning.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

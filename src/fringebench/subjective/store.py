@@ -133,7 +133,7 @@ class VoteStore:
                 if database.execute("SELECT count(*) FROM votes").fetchone()[0]:
                     raise FringebenchError(
                         f"{self.path} holds votes on other stimuli or settings than this plan's. "
-                        "Restore that plan, or give --votes a new file."
+                        "Restore that plan, or name a new file for the votes."
                     )
                 database.execute("DELETE FROM trials")
                 database.execute("DELETE FROM sessions")

@@ -1,1 +1,1 @@
-"""The speckle paper's twenty no-reference metrics. A metric that a picture does not define is None."""
+"""The twenty no-reference metrics of Fonseca et al. (2019). One that a picture does not define is None."""

@@ -28,11 +28,15 @@ Scores = dict[str, float | None]
 
 
 def assess(image: Any, original: Any = None, regions: Any = None, *, peak: float | None = None) -> Scores:
-    """The no-reference metrics of `image` (rows x cols, or x 3), by their abbreviations in lower case.
+    """The no-reference metrics of `image`, by their abbreviations in lower case; None where not defined.
 
-    `original`, the unfiltered picture, adds SSI, SSMPI, SDR and EPC. `regions` are homogeneous areas, each
-    (top, left, rows, columns); by default they are picked on `original`, or else on `image`. `peak` is the
-    value of white in an array that is neither uint8 nor uint16. A metric that is not defined is None.
+    Args:
+        image: Grey levels, rows x cols or rows x cols x 3. They are scaled to 0-255 first.
+        original: The unfiltered picture, of the same shape. It adds SSI, SSMPI, SDR and EPC.
+        regions: Homogeneous areas, each (top, left, rows, columns) in pixels from 0. None picks them on
+            `original`, or else on `image`.
+        peak: The value of white. None is 255 for uint8, 65535 for uint16, and otherwise 1, or the maximum
+            if that is above 1.
     """
     picture, noisy = _on_grey_scale(image, original, peak)
     areas = regions_for(picture, noisy, regions)

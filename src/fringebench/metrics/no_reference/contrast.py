@@ -53,5 +53,5 @@ def _patches(picture: np.ndarray, regions: Sequence[Region]) -> list[np.ndarray]
 
 
 def _spread(patch: np.ndarray) -> float:
-    # About one of its own values, so that a flat patch gives exactly zero.
+    # One value is subtracted first, so that rounding cannot give a flat patch a spread.
     return float((patch - patch[0, 0]).std())

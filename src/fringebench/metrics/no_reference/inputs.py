@@ -60,7 +60,7 @@ def luma(picture: np.ndarray) -> np.ndarray:
     if len(channels) == 1:
         return channels[0]
     red, green, blue = channels
-    # Written about green, so that a grey picture stored as RGB keeps its exact values.
+    # The weights sum to 1. In this form, a grey picture stored as RGB keeps its values without rounding.
     return green + _LUMA[0] * (red - green) + _LUMA[2] * (blue - green)
 
 

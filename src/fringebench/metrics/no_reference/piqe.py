@@ -40,7 +40,7 @@ def _has_artefact(blocks: np.ndarray) -> np.ndarray:
 def _is_noisy(blocks: np.ndarray, spread: np.ndarray) -> np.ndarray:
     """Whether the two central columns vary as the rest of the block does."""
     centre = blocks[:, :, 7:9].std(axis=(1, 2), ddof=1)
-    # The published scores leave columns 7 and 9 out of the surround, not the central 7 and 8.
+    # The centre is columns 7 and 8, but scores match other software's only if 7 and 9 are left out here.
     surround = np.delete(blocks, (7, 9), axis=2).std(axis=(1, 2), ddof=1)
     ratio = np.divide(centre, surround, out=np.zeros_like(centre), where=surround > 0)
     return spread > 2 * np.abs(spread - ratio) / np.maximum(spread, ratio)

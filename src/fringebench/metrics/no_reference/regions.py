@@ -71,7 +71,7 @@ def homogeneous_regions(picture: np.ndarray) -> list[Region]:
     tiles = blocks_of(grey, side)
     level = tiles.mean(axis=(2, 3))
     candidates = _candidates(level, _clipped_share(picture, side))
-    # Ranking by the cells' means, not by the pixels' spread, keeps the choice from lowering the contrast.
+    # Ranking by the pixels' own spread would pick the tiles with least speckle, and bias the contrast low.
     cells = blocks_of(tiles, side // _CELLS).mean(axis=(4, 5))
     unevenness = cells.std(axis=(2, 3))[candidates] / level[candidates]
     count = min(_MOST, (len(unevenness) + 3) // 4)
