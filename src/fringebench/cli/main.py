@@ -8,7 +8,7 @@ import typer
 
 from fringebench import __version__
 from fringebench.cli.output import plain_warnings
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import ArgumentError, FringebenchError
 from fringebench.support.shutdown import skip_last_collection
 
 # Each is a module of this package with a `command`: a function, or a Typer of subcommands.
@@ -49,6 +49,8 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with plain_warnings():
             build(arguments)(arguments, prog_name="fringebench")
+    except ArgumentError as error:
+        _refuse(f"{str(error).removesuffix('.')} (--{error.argument.replace('_', '-')}).")
     except FringebenchError as error:
         _refuse(str(error))
     except OSError as error:

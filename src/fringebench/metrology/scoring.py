@@ -13,7 +13,7 @@ from fringebench.metrology.cycles import whole_cycles, wrap
 from fringebench.metrology.first_order import FirstOrder, find_carrier
 from fringebench.metrology.options import MetrologyOptions
 from fringebench.metrology.unwrapping import unwrap
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import ArgumentError, FringebenchError
 from fringebench.support.files import replacing
 
 METRICS = ("snr", "first_order_snr", "phase_rmse", "wrapped_phase_rmse")
@@ -126,7 +126,8 @@ def _nth(source: np.ndarray | Hologram, index: int) -> np.ndarray | Hologram:
 
 def _frame(source: np.ndarray | Hologram, what: str, shape: tuple[int, ...] | None = None) -> np.ndarray:
     if isinstance(source, Hologram) and source.frames > 1:
-        raise FringebenchError(f"The {what} is a sequence of {source.frames}. Choose one frame of it.")
+        message = f"The {what} is a sequence of {source.frames}. Choose one frame."
+        raise FringebenchError(message) if what == "background" else ArgumentError(message, "frame")
     frame = source.data if isinstance(source, Hologram) else np.asarray(source)
     if frame.dtype.kind not in "iuf":
         raise FringebenchError(

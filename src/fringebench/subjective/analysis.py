@@ -12,7 +12,7 @@ from fringebench.subjective.protocols import checked_criterion, screening_name
 from fringebench.subjective.ratings import analyse_ratings
 from fringebench.subjective.results import OUTCOMES, Analysis
 from fringebench.subjective.votes import Votes, read_votes
-from fringebench.support.errors import FringebenchError, suggestion
+from fringebench.support.errors import ArgumentError, FringebenchError, suggestion
 from fringebench.support.units import as_list
 
 Paths = str | Path | Sequence[str | Path]
@@ -75,8 +75,8 @@ def analyse(
 
 def _check_fits(votes: Votes, scores: list[str], by: str | None, wanted: bool) -> None:
     if wanted and not scores:
-        raise FringebenchError(
-            "There are no objective scores to fit. Give a table with a column of them as the metrics."
+        raise ArgumentError(
+            "There are no objective scores to fit. Give a table of them as metrics.", "metrics"
         )
     if by is not None and by not in votes.stimuli:
         raise FringebenchError(f"The stimuli have no column '{by}'. {suggestion(by, votes.stimuli.columns)}")

@@ -19,7 +19,7 @@ from fringebench.subjective.plan import PLAN_FILE, VOTES_FILE, picture_path, rea
 from fringebench.subjective.progress import frames_shown, state_of
 from fringebench.subjective.protocols import PROTOCOLS
 from fringebench.subjective.store import Session, Subject, Vote, VoteStore
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import ArgumentError, FringebenchError
 
 LOOPBACK = "127.0.0.1"
 _LARGEST_REQUEST = 4096
@@ -182,8 +182,8 @@ def serve(app: Flask, host: str, port: int, announce: Callable[[str], None]) -> 
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except OSError as error:
-        raise FringebenchError(
-            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another port or host."
+        raise ArgumentError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another host or port.", "port"
         ) from None
     # A video's frames always queue; that is no cause for a warning.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

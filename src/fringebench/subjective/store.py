@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fringebench.subjective.order import Trial, trials_for
 from fringebench.subjective.plan import Plan, parse_plan
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import ArgumentError, FringebenchError
 
 STORE_VERSION = 1
 SQLITE_MARK = b"SQLite format 3\0"
@@ -131,9 +131,10 @@ class VoteStore:
                 database.execute(f"PRAGMA user_version = {STORE_VERSION}")
             elif not plan.same_test(self._stored_plan(database)):
                 if database.execute("SELECT count(*) FROM votes").fetchone()[0]:
-                    raise FringebenchError(
+                    raise ArgumentError(
                         f"{self.path} holds votes on other stimuli or settings than this plan's. "
-                        "Restore that plan, or name a new file for the votes."
+                        "Restore that plan, or name a new file for the votes.",
+                        "votes",
                     )
                 database.execute("DELETE FROM trials")
                 database.execute("DELETE FROM sessions")

@@ -12,6 +12,14 @@ class FringebenchWarning(UserWarning):
     """Input that can be used, but is probably not what the user takes it for."""
 
 
+class ArgumentError(FringebenchError):
+    """Cured by the library's `argument`. The command line adds the flag of that name to the message."""
+
+    def __init__(self, message: str, argument: str = "") -> None:
+        super().__init__(message)
+        self.argument = argument
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to `word`, or else lists them all."""
     names = {name.lower(): name for name in known}
