@@ -12,7 +12,7 @@ from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.phase_only import PERIOD_RANGE
 from fringebench.holograms.settings import Optics
 from fringebench.support.errors import FringebenchError
-from fringebench.support.images import check_size
+from fringebench.support.reading import check_size
 
 MAGIC = b"\x89FBH"
 VERSION = 2  # which adds the phase period. A stream without one is written as version 1

@@ -6,7 +6,7 @@ from fringebench.holograms.checks import check_finite, size_text, working_type
 from fringebench.holograms.formats.stored import Stored
 from fringebench.holograms.samples import Samples, StripSamples, strips
 from fringebench.support.errors import FringebenchError
-from fringebench.support.images import check_size, decoding
+from fringebench.support.reading import check_size, decoding
 
 
 def long_axes(array: Stored) -> list[int]:

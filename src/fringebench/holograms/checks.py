@@ -14,7 +14,7 @@ from fringebench.holograms.samples import (
     scan,
 )
 from fringebench.support.errors import FringebenchError, choose
-from fringebench.support.images import check_size
+from fringebench.support.reading import check_size
 
 # Fields are transformed in single precision, whose range must also hold their sums.
 _PEAK_RANGE = (1e-30, 1e30)

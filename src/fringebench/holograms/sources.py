@@ -142,6 +142,7 @@ def _named(arrays: list[Stored], variable: str, path: Path) -> list[Stored]:
         [name == wanted for name in names],
         [name.startswith((f"{wanted}.", f"{wanted}(", f"{wanted}{{")) for name in names],
         [name.endswith(f".{wanted}") for name in names],
+        [f".{wanted}." in f".{array.address.replace('/', '.')}." for array in arrays],
     ):
         if any(matches):
             return [array for array, match in zip(arrays, matches, strict=True) if match]

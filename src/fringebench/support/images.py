@@ -1,21 +1,17 @@
 """Grey and colour pictures of 8 or 16 bits, read and written without loss."""
 
-import logging
-import math
+import os
 import struct
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fringebench.support.bitmaps import decode_bitmap, palette_bitmap
 from fringebench.support.errors import FringebenchError
 from fringebench.support.files import write_bytes
-
-MAX_SAMPLES = 2**31  # rows x cols x channels; the CTC's largest file has 1.6e9
-MAX_SIDE = 2**18
-DEFLATE_RATIO = 1032  # no deflate stream grows by more
+from fringebench.support.reading import DEFLATE_RATIO, check_held, check_size, decoding, head_of
+from fringebench.support.tiffs import decode_tiff_page, full_pages, open_tiff
 
 _SIGNATURES = {
     "png": (b"\x89PNG\r\n\x1a\n",),
@@ -31,7 +27,7 @@ def read_png(path: str | Path) -> np.ndarray:
     # Pillow would silently reduce 16-bit colour to 8 bits.
     import imagecodecs
 
-    return imagecodecs.png_decode(Path(path).read_bytes())
+    return imagecodecs.png_decode((path if isinstance(path, Path) else Path(path)).read_bytes())
 
 
 def open_own_picture(path: str | Path) -> Any:
@@ -73,51 +69,10 @@ def read_image(path: str | Path, *, keep_alpha: bool = False, floats: bool = Fal
     return np.ascontiguousarray(image)
 
 
-def head_of(path: Path) -> bytes:
-    """The first bytes of a file, which tell its format."""
-    if not path.is_file():
-        cause = "is a folder, not a file" if path.is_dir() else "does not exist"
-        raise FringebenchError(f"{path} {cause}. Check the path.")
-    with path.open("rb") as file:
-        return file.read(4104)
-
-
 def picture_format(head: bytes) -> str | None:
     if head.startswith(b"BM") and head[15:18] == bytes(3):
         return "bmp"
     return next((form for form, marks in _SIGNATURES.items() if head.startswith(marks)), None)
-
-
-def check_size(shape: tuple[int, ...], name: object) -> None:
-    """Refuse a picture or hologram of rows x cols (x channels) that is empty or above the limit."""
-    size = " x ".join(map(str, shape))
-    if min(shape) < 1:
-        raise FringebenchError(f"{name} is empty ({size} samples). Check how it was made.")
-    if math.prod(shape) > MAX_SAMPLES or max(shape) > MAX_SIDE:
-        raise FringebenchError(
-            f"{name} has {size} samples, above the limit of {MAX_SAMPLES:,} in all and {MAX_SIDE:,} a side. "
-            "If its header is right, cut it into parts."
-        )
-
-
-def check_held(claimed: int, held: int, name: object) -> None:
-    """Refuse a file whose header promises more bytes than there can be."""
-    if claimed > held:
-        raise FringebenchError(
-            f"{name} is truncated or damaged: its header claims more data than it holds. Copy it again."
-        )
-
-
-@contextmanager
-def decoding(name: object) -> Iterator[None]:
-    """Report whatever a decoder raises as damage to the file: each library has exceptions of its own."""
-    try:
-        yield
-    except (FringebenchError, MemoryError, PermissionError):
-        raise
-    except Exception as error:
-        detail = str(error).partition("\n")[0][:120] or type(error).__name__
-        raise FringebenchError(f"{name} is truncated or damaged ({detail}). Copy or save it again.") from None
 
 
 def picture_header(path: Path, form: str) -> tuple[tuple[int, int], np.dtype, bool]:
@@ -127,10 +82,13 @@ def picture_header(path: Path, form: str) -> tuple[tuple[int, int], np.dtype, bo
             cols, rows, bits, colour_type = struct.unpack(">IIBB", head_of(path)[16:26])
             dtype = "uint16" if bits == 16 else "bool" if (bits, colour_type) == (1, 0) else "uint8"
             coloured, least = colour_type in (2, 3, 6), rows * cols * bits // 8 // DEFLATE_RATIO
+        elif form == "bmp" and (bitmap := palette_bitmap(path)):
+            (rows, cols), levels = bitmap.size, bitmap.levels()
+            dtype, coloured, least = levels.dtype.name, levels.ndim == 2, rows * cols // _GREATEST_RATIO
         else:
             with open_with_pillow(path, form) as image:
-                (cols, rows), dtype = image.size, "bool" if image.mode == "1" else "uint8"
-                coloured, least = image.mode not in ("1", "L"), rows * cols // _GREATEST_RATIO
+                (cols, rows), dtype = image.size, "uint8"
+                coloured, least = image.mode != "L", rows * cols // _GREATEST_RATIO
     check_size((rows, cols), path)
     check_held(least, path.stat().st_size, path)
     return (rows, cols), np.dtype(dtype), coloured
@@ -142,11 +100,12 @@ def decode_picture(path: Path, form: str) -> np.ndarray:
     with decoding(path):
         if form == "png":
             samples = read_png(path)
+        elif form == "bmp" and (bitmap := palette_bitmap(path)):
+            return decode_bitmap(path, bitmap)
         else:
             with open_with_pillow(path, form) as image:
-                samples = np.asarray(image.convert("RGB") if image.mode == "P" else image)
-    # Pillow's booleans are bytes of 255, which NumPy does not expect.
-    return samples.view(np.uint8) != 0 if dtype.kind == "b" else samples
+                samples = np.asarray(image)
+    return samples != 0 if dtype.kind == "b" else samples
 
 
 def open_with_pillow(path: Path, form: str) -> Any:
@@ -154,73 +113,26 @@ def open_with_pillow(path: Path, form: str) -> Any:
     from PIL.BmpImagePlugin import BmpImageFile
     from PIL.JpegImagePlugin import JpegImageFile
 
-    image = (BmpImageFile if form == "bmp" else JpegImageFile)(path)
+    image = (BmpImageFile if form == "bmp" else JpegImageFile)(os.fspath(path))
     if image.mode == "CMYK":
         image.close()
         raise FringebenchError(f"{path} is a CMYK picture. Save it as grey or RGB.")
-    if form == "bmp" and image.mode == "1" and head_of(path)[28] == 8:
-        # Pillow takes a black and white palette for one bit a sample, also where there are eight.
-        tile = image.tile[0]
-        image.tile = [tile._replace(args=("1;8", *tile.args[1:]))]  # type: ignore[index]
     return image
-
-
-@contextmanager
-def open_tiff(path: Path) -> Iterator[Any]:
-    """A `TiffFile`. Faults that tifffile only logs, such as a broken chain of pages, are errors here."""
-    import tifffile
-
-    def raise_faults(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.ERROR:
-            raise ValueError(record.getMessage().rpartition("> ")[2])
-        return False
-
-    tifffile.logger().addFilter(raise_faults)
-    try:
-        with decoding(path), tifffile.TiffFile(path) as tiff:
-            yield tiff
-    finally:
-        tifffile.logger().removeFilter(raise_faults)
-
-
-def check_tiff_page(page: Any, path: Path) -> None:
-    check_size(page.shape, path)
-    ends = [start + count for start, count in zip(page.dataoffsets, page.databytecounts, strict=True)]
-    check_held(max(ends), path.stat().st_size, path)
-    check_held(1, min(page.databytecounts), path)
-    if page.compression == 1:
-        check_held(page.size * page.bitspersample // 8, sum(page.databytecounts), path)
-    if page.photometric.name in ("SEPARATED", "CIELAB", "ICCLAB", "ITULAB"):
-        raise FringebenchError(f"{path} is a CMYK or Lab picture. Save it as grey or RGB.")
-
-
-def decode_tiff_page(page: Any, path: Path) -> np.ndarray:
-    """A page as stored, but with its palette applied."""
-    check_tiff_page(page, path)
-    samples = page.asarray(maxworkers=1)
-    if page.photometric.name == "PALETTE":
-        palette = page.colormap.T
-        # Writers widen 8-bit palettes by 256, by 257 or not at all.
-        if palette.max() < 256:
-            palette = palette.astype(np.uint8)
-        elif not (palette % 256).any() or not (palette % 257).any():
-            palette = (palette >> 8).astype(np.uint8)
-        return palette[samples.view(np.uint8) if samples.dtype == bool else samples]
-    return samples
 
 
 def _read_tiff(path: Path) -> np.ndarray:
     with open_tiff(path) as tiff:
-        page, *others = (page for page in tiff.pages if not page.is_reduced)
+        page, *others = full_pages(tiff)
         if others:
             raise FringebenchError(
                 f"{path} has {len(others) + 1} pages. Save the one to use on its own, "
                 "or give the kind if it is a hologram."
             )
         samples = decode_tiff_page(page, path)
-        if page.axes == "SYX":
+        if page.axes == "SYX" and page.photometric != 3:
             samples = np.moveaxis(samples, 0, -1)
-        return ~samples if page.photometric.name == "MINISWHITE" and samples.dtype.kind in "bu" else samples
+        white_is_zero = page.photometric == 0 and samples.dtype.kind in "bu"
+        return ~samples if white_is_zero else samples
 
 
 def _is_transparent(samples: np.ndarray) -> bool:

@@ -2,16 +2,21 @@
 
 from pathlib import Path
 
-from fringebench.holograms.formats import image_files, matlab, npy, text
+from fringebench.holograms.formats import exr, image_files, matlab, npy, text, tiff
 from fringebench.holograms.formats.stored import Stored
+from fringebench.support.archives import ZIP_MARKS
 from fringebench.support.errors import FringebenchError
-from fringebench.support.images import decoding, head_of, picture_format
+from fringebench.support.images import picture_format
+from fringebench.support.reading import decoding, head_of
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_SIGNATURES = {"npy": (npy.MAGIC,), "zip": (b"PK\x03\x04", b"PK\x05\x06"), "exr": (b"v/1\x01",)}
+_SIGNATURES = {"npy": (npy.MAGIC,), "zip": ZIP_MARKS, "exr": (exr.MAGIC,)}
 _NOT_HOLOGRAMS = {
     b"version https://git-lfs": "is only a Git LFS pointer. Fetch the file with `git lfs pull`.",
     b"\x1f\x8b": "is compressed with gzip. Unpack it first.",
+    b"Octave-1-": "is in Octave's binary format. Save it with `save -v7`.",
+    b"7z\xbc\xaf": "is a 7z archive. Unpack it first.",
+    b"Rar!": "is a RAR archive. Unpack it first.",
     b"# Created by Octave": "is in Octave's text format. Save it with `save -v7`.",
     **dict.fromkeys(
         (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
@@ -57,8 +62,8 @@ def arrays_in(path: Path) -> list[Stored]:
             "zip": npy.zip_arrays,
             "mat4": matlab.v4_arrays,
             "mat5": matlab.v5_arrays,
-            "tiff": image_files.tiff_arrays,
-            "exr": image_files.exr_arrays,
+            "tiff": tiff.tiff_arrays,
+            "exr": exr.exr_arrays,
             "netpbm": image_files.netpbm_arrays,
             "text": text.text_arrays,
         }[form](path)

@@ -1,6 +1,8 @@
-"""HDF5 files, and MAT 7.3, which is HDF5 with the axes reversed."""
+"""HDF5 files. MATLAB (as MAT 7.3), Octave and Julia write them with the axes reversed."""
 
+import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ import numpy as np
 from fringebench.holograms.formats.stored import Index, Stored, join_parts, transposed
 from fringebench.holograms.settings import Rendering
 from fringebench.support.errors import FringebenchError
-from fringebench.support.images import check_held, decoding, head_of
+from fringebench.support.reading import decoding, head_of
 
 VERSION_ATTRIBUTE, VERSION = "fringebench_format", 2
 # A file that has none of these is written as version 1, which earlier releases read.
@@ -27,20 +29,128 @@ MATLAB_CLASSES = {"double": "f8", "single": "f4", "logical": "?"} | {
 _PART_NAMES = (("real", "imag"), ("re", "im"), ("r", "i"), ("real", "imaginary"))
 
 
+_OCTAVE = "OCTAVE_NEW_FORMAT"
+_JULIA = (b"HDF5-based Julia Data Format", b"Julia data file")
+# Locking fails on many cluster file systems, and nothing is written. But a file that this process has open
+# can only be opened again in the same way, and one that is being written for readers only with `swmr`.
+_WAYS_TO_OPEN = [
+    {"locking": locking, "swmr": swmr}
+    for swmr in (False, True)
+    for locking in (False, None, True, "best-effort")
+]
+_OPEN_ELSEWHERE = ("already open", "flag", "unable to lock")
+
+
 def hdf5_arrays(path: Path) -> list[Stored]:
     head = head_of(path)
-    matlab = head.startswith(b"MATLAB")
-    # Locking fails on many cluster file systems, and nothing is written.
-    with h5py.File(path, "r", locking=False) as file:
-        datasets = _matlab_members(file, "", set()) if matlab else _datasets(file)
-        arrays = (_stored(path, name, dataset, matlab) for name, dataset in datasets)
+    with _opened(path) as file:
+        if head.startswith(b"MATLAB"):
+            datasets = [(*member, True) for member in _matlab_members(file, "", set())]
+        else:
+            datasets = _datasets(file, head.startswith(_JULIA))
+        arrays = (_stored(path, *member) for member in datasets)
         return [array for array in arrays if array is not None]
 
 
-def _datasets(file: h5py.File) -> list[tuple[str, h5py.Dataset]]:
-    found: list[tuple[str, Any]] = []
+def is_reversed_without_mat_header(path: Path) -> bool:
+    """Whether the axes are reversed in a file that does not announce itself as MAT 7.3."""
+    head = head_of(path)
+    if head.startswith((b"MATLAB", *_JULIA)):
+        return head.startswith(_JULIA)
+    with _opened(path) as file:
+        return bool(_variables(file))
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    try:
+        with _open(path) as file:
+            yield file
+    except (OSError, KeyError, RuntimeError):
+        if not _is_being_written(path):
+            raise
+        raise FringebenchError(
+            f"{path} is open for writing in another program, or was never closed, and is not complete. "
+            "Close it there."
+        ) from None
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[h5py.File]:
+    for way in _WAYS_TO_OPEN:
+        try:
+            file = h5py.File(os.fspath(path), "r", **way)
+        except OSError as error:
+            if not any(words in str(error) for words in _OPEN_ELSEWHERE):
+                raise
+        else:
+            with file:
+                yield file
+            return
+    # A writer has marked the file as its own. What it has flushed is there to be read.
+    with path.open("rb") as raw, h5py.File(raw, "r") as file:
+        yield file
+
+
+def _is_being_written(path: Path) -> bool:
+    try:
+        h5py.File(os.fspath(path), "r", locking=True).close()
+    except OSError as error:
+        return isinstance(error, BlockingIOError) or "already open for write" in str(error)
+    return False
+
+
+def _variables(file: h5py.File) -> dict[str, Any]:
+    """What Octave wrote at the top of the file, or what was copied there from a MAT file."""
+    return {
+        key: item for key, item in _children(file) if _OCTAVE in item.attrs or "MATLAB_class" in item.attrs
+    }
+
+
+def _children(group: h5py.Group) -> Iterator[tuple[str, Any]]:
+    return ((key, group[key]) for key in group if isinstance(group.get(key, getlink=True), h5py.HardLink))
+
+
+def _datasets(file: h5py.File, julia: bool) -> list[tuple[str, h5py.Dataset, bool]]:
+    """Each with its name, and whether its axes are reversed."""
+    variables, found = _variables(file), list[tuple[str, Any]]()
     file.visititems(lambda name, item: found.append((name, item)))
-    return [(name, item) for name, item in found if isinstance(item, h5py.Dataset)]
+    datasets = [
+        (name, item, julia)
+        for name, item in found
+        if isinstance(item, h5py.Dataset) and name.partition("/")[0] not in variables
+    ]
+    for name, item in variables.items():
+        members = _octave_members if _OCTAVE in item.attrs else _matlab_members
+        datasets += [(*member, True) for member in members(item, name, set())]
+    return datasets
+
+
+def _octave_members(
+    variable: Any, name: str, seen: set[Any], field: str | None = None
+) -> Iterator[tuple[str, h5py.Dataset]]:
+    """A variable is a group of `type` and `value`. A struct array has a cell for each `field`."""
+    if variable.id in seen or "OCTAVE_EMPTY_MATRIX" in variable.attrs or "value" not in variable:
+        return
+    seen.add(variable.id)
+    category, value = _octave_type(variable), variable["value"]
+    if isinstance(value, h5py.Dataset):
+        yield from [] if "string" in category else [(name, value)]
+    elif category in ("cell", "struct", "scalar struct"):
+        for key, member in _children(value):
+            if category == "struct":
+                yield from _octave_members(member, name, seen, key)
+            elif category == "scalar struct":
+                yield from _octave_members(member, f"{name}.{key}", seen)
+            elif key != "dims":
+                number = int(key.lstrip("_")) + 1
+                yield from _octave_members(
+                    member, f"{name}({number}).{field}" if field else f"{name}{{{number}}}", seen
+                )
+
+
+def _octave_type(variable: h5py.Group) -> str:
+    return _text(variable["type"][()]) if "type" in variable else ""
 
 
 def _matlab_members(item: Any, name: str, seen: set[Any]) -> Iterator[tuple[str, h5py.Dataset]]:
@@ -50,9 +160,9 @@ def _matlab_members(item: Any, name: str, seen: set[Any]) -> Iterator[tuple[str,
     seen.add(item.id)
     category = _text(item.attrs.get("MATLAB_class", ""))
     if isinstance(item, h5py.Group):
-        for key in item:
-            if not key.startswith("#") and isinstance(item.get(key, getlink=True), h5py.HardLink):
-                yield from _matlab_members(item[key], f"{name}.{key}" if name else key, seen)
+        for key, member in _children(item):
+            if not key.startswith("#"):
+                yield from _matlab_members(member, f"{name}.{key}" if name else key, seen)
     elif h5py.check_ref_dtype(item.dtype):
         owner, _, field = name.rpartition(".")
         for number, reference in enumerate(item[...].ravel(), 1):
@@ -63,12 +173,16 @@ def _matlab_members(item: Any, name: str, seen: set[Any]) -> Iterator[tuple[str,
 
 
 def _stored(path: Path, name: str, dataset: h5py.Dataset, matlab: bool) -> Stored | None:
-    names = {field.lower(): field for field in dataset.dtype.names or ()}
+    try:
+        names = {field.lower().rstrip("_"): field for field in dataset.dtype.names or ()}
+    except (TypeError, ValueError):  # a type that NumPy lacks, such as a time
+        return None
     parts = next(([names[part] for part in pair] for pair in _PART_NAMES if set(pair) == set(names)), None)
     dtype = np.result_type(*(dataset.dtype[part] for part in parts), np.complex64) if parts else dataset.dtype
     if dtype.kind not in "biufc" or dataset.shape is None:
         return None
-    if _text(dataset.attrs.get("MATLAB_class", "")) == "logical":
+    octave = _octave_type(dataset.parent) if matlab and _OCTAVE in dataset.parent.attrs else ""
+    if _text(dataset.attrs.get("MATLAB_class", "")) == "logical" or octave.startswith("bool"):
         dtype = np.dtype(bool)
     absolute, address = path.absolute(), dataset.name
     elsewhere, held = dataset.is_virtual or bool(dataset.external), dataset.id.get_storage_size()
@@ -76,10 +190,13 @@ def _stored(path: Path, name: str, dataset: h5py.Dataset, matlab: bool) -> Store
     def verify() -> None:
         if elsewhere:
             raise FringebenchError(f"'{name}' in {path} keeps its samples in other files. Copy them into it.")
-        check_held(1, held, path)
+        if not held:
+            raise FringebenchError(
+                f"'{name}' in {path} claims more samples than were ever written. Save it again."
+            )
 
     def read(index: Index) -> np.ndarray:
-        with decoding(path), h5py.File(absolute, "r", locking=False) as file:
+        with decoding(path), _opened(absolute) as file:
             source = file[address]
             _check_filters(source, path)
             # HDF5 picks one of three interleaved channels far more slowly than NumPy.
@@ -89,12 +206,22 @@ def _stored(path: Path, name: str, dataset: h5py.Dataset, matlab: bool) -> Store
 
     if matlab:
         shape = dataset.shape[::-1]
-        return Stored(name, shape, dtype, transposed(read), column_major=True, matlab=True, verify=verify)
+        return Stored(
+            name,
+            shape,
+            dtype,
+            transposed(read),
+            column_major=True,
+            matlab=True,
+            address=address,
+            verify=verify,
+        )
     return Stored(name, dataset.shape, dtype, read, settings=_settings(dataset, path), verify=verify)
 
 
 def _check_filters(dataset: h5py.Dataset, path: Path) -> None:
-    for number in dataset.filter_ids:
+    pipeline = dataset.id.get_create_plist()
+    for number in (pipeline.get_filter(at)[0] for at in range(pipeline.get_nfilters())):
         if not h5py.h5z.filter_avail(number):
             raise FringebenchError(
                 f"{path} needs the HDF5 plugin for filter {number}. "

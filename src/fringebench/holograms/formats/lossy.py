@@ -4,8 +4,13 @@ import io
 from pathlib import Path
 from typing import IO
 
-from fringebench.support import images
+from fringebench.holograms.formats.detect import format_of
+from fringebench.holograms.formats.exr import exr_header
+from fringebench.support.archives import open_stream
+from fringebench.support.reading import decoding
+from fringebench.support.tiffs import full_pages, open_tiff
 
+_EXR_DWA, _EXR_B44, _EXR_HALF = (8, 9), (6, 7), 1
 _TIFF_JPEG = (6, 7, 33007, 34892)
 _LOSSLESS_FRAMES = (0xC3, 0xC7, 0xCB, 0xCF, 0xF7)  # predictive JPEG, and JPEG-LS
 _LOSSY_FRAMES = (0xC0, 0xC1, 0xC2, 0xC5, 0xC6, 0xC9, 0xCA, 0xCD, 0xCE)
@@ -13,16 +18,26 @@ _LOSSY_FRAMES = (0xC0, 0xC1, 0xC2, 0xC5, 0xC6, 0xC9, 0xCA, 0xCD, 0xCE)
 
 def lossy_coding(path: Path) -> str | None:
     """The name of the lossy coding that the samples went through, if the file tells of one."""
-    form = images.picture_format(images.head_of(path))
+    form = format_of(path)
     if form == "jpeg":
-        with path.open("rb") as file:
+        with decoding(path), open_stream(path) as file:
             return "JPEG" if _is_lossy_jpeg(file) else None
     if form == "tiff":
-        with images.open_tiff(path) as tiff:
-            page = next((page for page in tiff.pages if not page.is_reduced), tiff.pages[0])
+        with open_tiff(path) as tiff:
+            page = full_pages(tiff)[0]
             if page.compression in _TIFF_JPEG:
                 tiff.filehandle.seek(page.dataoffsets[0])
                 return "JPEG" if _is_lossy_jpeg(tiff.filehandle) else None
+    if form == "exr":
+        with decoding(path):
+            header = exr_header(path)
+        # DWA leaves channels of other names exact, and B44 those of 32 bits.
+        if header.compression in _EXR_DWA and {"R", "G", "B", "Y"} & {
+            c.split(".")[-1] for c in header.channels
+        }:
+            return "DWA"
+        if header.compression in _EXR_B44 and _EXR_HALF in header.channels.values():
+            return "B44"
     return None
 
 

@@ -15,7 +15,7 @@ from typing import IO
 import numpy as np
 
 from fringebench.holograms.formats.stored import Index, Stored, decoded, join_parts, transposed, uncompressed
-from fringebench.support.images import DEFLATE_RATIO, check_held, decoding
+from fringebench.support.reading import DEFLATE_RATIO, check_held, decoding
 
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT = 1, 2
@@ -24,6 +24,7 @@ _ELEMENT_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4",
 _CLASSES = dict(enumerate(("f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"), start=6))
 _V4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _BLOCK = 2**20
+_PADDING = 4096
 
 
 def v4_byte_order(head: bytes) -> str | None:
@@ -61,7 +62,10 @@ def v5_arrays(path: Path) -> list[Stored]:
         header = file.read(128)
         order = "<" if header[126:] == b"IM" else ">"
         while (start := file.tell()) < size:
-            element, length = struct.unpack(order + "II", file.read(8))
+            tag = file.read(8)
+            if not any(tag) and size - start <= _PADDING and not any(file.read()):
+                break  # zeros that fill the last block
+            element, length = struct.unpack(order + "II", tag)
             check_held(start + 8 + length, size, path)
             variable = _Variable(path, order, start, length if element == _COMPRESSED else None)
             # A variable without a name is MATLAB's own store of objects.
@@ -147,7 +151,7 @@ class _Stream:
         ended = self._inflater.eof
         content = self._inflater.decompress(packed, min(most, _BLOCK))
         if ended or not (packed or content):
-            raise ValueError("a variable ends early")
+            raise EOFError("a variable ends early")
         self._inflated += len(content)
         return content
 
@@ -163,7 +167,7 @@ def _walk(stream: _Stream, name: str | None) -> Iterator[Stored]:
         own_name = stream.small("u1").tobytes().decode("latin-1")
         name = own_name if name is None else name
         if category in _CLASSES:
-            yield _numeric(stream, name, shape, flags)
+            yield from _numeric(stream, name, shape, flags)
         else:
             for member in _member_names(stream, name, math.prod(shape), category):
                 yield from _walk(stream, member)
@@ -179,12 +183,15 @@ def _member_names(stream: _Stream, name: str, count: int, category: int) -> Iter
     return (f"{owner}.{field}" for owner in owners for field in fields)
 
 
-def _numeric(stream: _Stream, name: str, shape: tuple[int, ...], flags: int) -> Stored:
+def _numeric(stream: _Stream, name: str, shape: tuple[int, ...], flags: int) -> list[Stored]:
     variable, position, count = stream.variable, stream.position, 2 if flags & _COMPLEX else 1
     dtype = _with_imag(np.dtype(bool if flags & _LOGICAL else _CLASSES[flags & 0xFF]), count - 1)
+    if flags & _LOGICAL and _ELEMENT_TYPES.get(stream.tag()[0]) == "i4":
+        return []  # row numbers: Octave gives a sparse logical array the class of a full one
     if variable.packed is None:
+        stream.position = position
         parts = [(variable.start + stream.position, stored) for stored in _parts(stream, shape, count)]
-        return _plain_array(variable.path, name, shape, dtype, parts)
+        return [_plain_array(variable.path, name, shape, dtype, parts)]
     check_held(math.prod(shape) // DEFLATE_RATIO, variable.packed, variable.path)
     absolute = variable.path.absolute()
 
@@ -201,7 +208,7 @@ def _numeric(stream: _Stream, name: str, shape: tuple[int, ...], flags: int) -> 
             again.verify()
         return array.reshape(shape, order="F")
 
-    return Stored(name, shape, dtype, decoded(decode), column_major=True, matlab=True)
+    return [Stored(name, shape, dtype, decoded(decode), column_major=True, matlab=True)]
 
 
 def _parts(stream: _Stream, shape: tuple[int, ...], count: int) -> Iterator[np.dtype]:

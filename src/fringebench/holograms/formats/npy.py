@@ -8,7 +8,7 @@ import numpy as np
 
 from fringebench.holograms.formats.stored import Stored, decoded, transposed, uncompressed
 from fringebench.support.errors import FringebenchError
-from fringebench.support.images import DEFLATE_RATIO, check_held, decoding
+from fringebench.support.reading import DEFLATE_RATIO, check_held, decoding
 
 MAGIC = b"\x93NUMPY"
 

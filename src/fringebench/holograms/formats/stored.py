@@ -2,6 +2,7 @@
 
 import functools
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fringebench.support.images import check_held
+from fringebench.support.reading import check_held
 
 Index = tuple[slice, ...]  # one slice for each axis, with a start, a stop and no step
 Reader = Callable[[Index], np.ndarray]
@@ -29,6 +30,7 @@ class Stored:
     matlab: bool = False  # a stack's axis comes last by custom
     picture: bool = False  # three equal channels are grey
     settings: Mapping[str, Any] = field(default_factory=dict)  # what the file says of itself
+    address: str = ""  # another name that it answers to: its path in an HDF5 file
     verify: Callable[[], None] = lambda: None  # refuses faults that matter only if this array is chosen
 
 
@@ -73,4 +75,4 @@ def _copy_window(
             _copy_window(path, start, shape[1:], dtype, index[1:], window[done])
         else:
             part = window[done : done + step]
-            part[...] = np.memmap(path, dtype, "r", start, (len(part), *shape[1:]))[:, *index[1:]]
+            part[...] = np.memmap(os.fspath(path), dtype, "r", start, (len(part), *shape[1:]))[:, *index[1:]]
