@@ -16,7 +16,10 @@ def write_stand_ins(study, only=None):
     for name, given in yaml.safe_load(Path(study).read_text(encoding="utf-8"))["holograms"].items():
         if only is None or name in only:
             path, entry = Path(study).parent / given["path"], catalogue.entry(given["pleno"])
-            (_write_frames if entry.kind == "metrology" else _write_mat)(path, entry)
+            if entry.kind == "metrology":
+                _write_frames(path if path.name == entry.name else path / entry.name, entry)
+            else:
+                _write_mat(path if path.suffix else path / (entry.file or f"{entry.name}.mat"), entry)
 
 
 def _write_mat(path, entry):

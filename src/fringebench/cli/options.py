@@ -13,7 +13,7 @@ from fringebench.support.errors import FringebenchError
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 HologramFiles = Annotated[
-    list[Path], typer.Argument(help="A file, a folder, or the several files that make one hologram.")
+    list[Path], typer.Argument(help="A file, a folder, a zip, or the several files that make one hologram.")
 ]
 Target = Annotated[
     list[Path] | None,

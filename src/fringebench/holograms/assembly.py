@@ -76,6 +76,8 @@ def assemble(files: Sequence[Path], request: Request, listed: bool) -> Assembled
         )
     if layout == "sequence" and not listed:
         _refuse_strays(files)
+    if layout == "sequence" and all(".ome.tif" in path.name.lower() for path in files):
+        parts = [frame for path in files for frame in _pages(path, replace(alone, name=str(path)))]
     return Assembled(_join(parts, layout, request), layout, request.variables)
 
 
@@ -127,6 +129,14 @@ def _one_part(path: Path, request: Request) -> Samples:
             f"{path} is a sequence itself, so it cannot be one part or frame. Name it alone."
         )
     return samples
+
+
+def _pages(path: Path, request: Request) -> list[_Part]:
+    """An OME recording goes on in further files, each of one frame or many."""
+    samples = _from_file(path, request).samples
+    if isinstance(samples, FrameSamples):
+        return [_Part(f"{at} of {path}", partial(samples.frame, at)) for at in range(samples.count)]
+    return [_Part(str(path), partial(_one_part, path, request))]
 
 
 def _arrange(parts: list[_Part], request: Request, listed: bool) -> tuple[list[_Part], str | None]:

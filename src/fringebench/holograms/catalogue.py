@@ -92,7 +92,7 @@ def entry(name: str, revision: str = "ctc") -> Entry:
     """The hologram of this name, whatever its case and punctuation."""
     revision = choose("revision", revision, REVISIONS)
     for known, stored in _catalogue().items():
-        if _plain(name) in map(_plain, (known, *stored.get("aliases", ()))):
+        if plain(name) in map(plain, (known, *stored.get("aliases", ()))):
             facts = dict(stored)
             changes = facts.pop("software", {})
             if revision == "software":
@@ -112,7 +112,8 @@ def _catalogue() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-def _plain(name: object) -> str:
+def plain(name: object) -> str:
+    """A name without its case and punctuation."""
     return re.sub(r"[\W_]", "", str(name).lower().replace("ł", "l"))
 
 

@@ -2,20 +2,23 @@
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fringebench.holograms import checks
-from fringebench.holograms.assembly import Assembled, Request, assemble
+from fringebench.holograms.assembly import AmbiguousError, Assembled, Request, assemble
+from fringebench.holograms.folders import NoHologram, is_zip
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import LAYOUTS
+from fringebench.holograms.nrsh_config import config_notes
 from fringebench.holograms.phase_only import PhaseScale, as_pure_phase, optics_with_phase
 from fringebench.holograms.phase_shifts import QUARTER_TURNS, parse_shifts
 from fringebench.holograms.resolve import resolve_settings
 from fringebench.holograms.samples import ArraySamples, channels_of
-from fringebench.holograms.sources import Paths, find_files
+from fringebench.holograms.sources import MissingFiles, Paths, existing, find_files
 from fringebench.holograms.wrapped_phase import looks_like_wrapped_phase
+from fringebench.support.archives import on_disk
 from fringebench.support.errors import FringebenchError, FringebenchWarning, choose
 from fringebench.support.units import as_list
 
@@ -29,8 +32,13 @@ _PICTURES = ("png", "bmp", "jpeg", "tiff", "netpbm", "exr")
 DATABASE_VARIABLES = ("Hol", "CGH.Hol", "HH.Hol", "H", "cghF", "dh", "data", "u1", "Hbin")
 
 
+class Found(NamedTuple):
+    files: list[Path]  # those within an archive are `ZipPath`s
+    unnamed: bool = False  # a folder had nothing with the name of the catalogue's entry, and is taken whole
+
+
 def load(path: Paths, **described: Any) -> Hologram:
-    """Read and check the hologram in a file, a folder or a list of files.
+    """Read and check the hologram in a file, a folder, a zip archive or a list of files.
 
     Keywords are those of a hologram in a study: `pitch`, `wavelength`, `method` and the other settings;
     `variable`, `layout` and `kind` where the files leave them open; `phase_shifts`; `phase_period` and
@@ -70,24 +78,29 @@ def open_with_origin(
     entry = _entry(pleno, revision)
     given = {key: value for key, value in settings.items() if value is not None}
     kind = choose("kind", kind, KINDS) if kind is not None else entry.kind if entry else None
-    files = find_files(path, entry.file if entry else None)
+    files, unnamed = _find(path, entry)
     paths = as_list(path)
+    place = files[0] if len(files) == 1 else files[0].parent
     own_variable = [entry.variable] if entry and entry.variable else []
     request = Request(
-        name=str(files[0] if len(files) == 1 else paths[0]) + (" and the rest" if len(paths) > 1 else ""),
+        name=f"{paths[0]} and the rest" if len(paths) > 1 else str(place),
         variables=[] if variable is None else [str(name) for name in as_list(variable)],
         preferred=[own_variable, DATABASE_VARIABLES] if entry or "dataset" in given else (),
         layout=_layout(layout, phase_shifts),
         shifts=QUARTER_TURNS if phase_shifts is None else parse_shifts(phase_shifts),
         metrology=kind is not None and KINDS[kind].metrology,
-        phase_scale=PhaseScale.parse(phase_period, inverted),
+        phase_scale=PhaseScale.parse(
+            _usual_period(files) if phase_period is None else phase_period, inverted
+        ),
     )
-    found = assemble(files, request, listed=files == [Path(each) for each in paths])
+    found = _assemble(files, request, files == [Path(each) for each in paths], entry if unnamed else None)
     saved = {key: value for key, value in found.settings.items() if key not in _HOW_TO_READ}
     defaults = entry.settings_for(found.samples.shape) if entry else saved
     if "nrsh_config" in given:
         defaults = {key: value for key, value in defaults.items() if key == "dataset"}
     optics, rendering = resolve_settings(**(dict(defaults) | given))
+    for note in config_notes(given["nrsh_config"]) if "nrsh_config" in given else ():
+        warnings.warn(note, FringebenchWarning, stacklevel=2)
     if entry:
         entry.check_size(found.samples.shape, request.name)
     checks.check_wavelengths(optics.wavelengths, channels_of(found.samples), request.name)
@@ -112,7 +125,7 @@ def open_decoded_phase(path: Paths, original: Hologram, **described: Any) -> Hol
     The files hold the complex field, or values in the original's units, or are a .h5 file that has its own.
     """
     reading = {key: described.get(key) for key in ("variable", "layout", "frame")}
-    files, paths = find_files(path, None), as_list(path)
+    files, paths = find_files(path), as_list(path)
     request = Request(
         name=str(files[0]),
         variables=[] if reading["variable"] is None else [str(name) for name in as_list(reading["variable"])],
@@ -134,10 +147,53 @@ def _scale(request: Request, found: Assembled, kind: str) -> PhaseScale:
 
 
 def files_of(path: Paths, **described: Any) -> list[Path]:
-    """The files that `load` would read with these arguments, an NRSH configuration file included."""
-    entry = _entry(described.get("pleno"), described.get("revision"))
-    files = find_files(path, entry.file if entry else None)
+    """The files that `load` would read with these arguments, an NRSH configuration file included.
+
+    An archive stands for its members.
+    """
+    files = list(dict.fromkeys(map(on_disk, found_at(path, **described).files)))
     return files + ([Path(described["nrsh_config"])] if described.get("nrsh_config") else [])
+
+
+def found_at(path: Paths, **described: Any) -> Found:
+    return _find(path, _entry(described.get("pleno"), described.get("revision")))
+
+
+def _find(path: Paths, entry: "Entry | None") -> Found:
+    place, *more = paths = existing(path)
+    if entry is None or more or not (place.is_dir() or is_zip(place)):
+        return Found(find_files(paths))
+    from fringebench.holograms.downloads import files_named
+
+    if files := files_named(entry, place):
+        return Found(files)
+    try:
+        return Found(find_files(paths), unnamed=True)
+    except NoHologram:
+        raise MissingFiles(f"{place} has no file of {entry.name}. Download it, or check the path.") from None
+
+
+def _assemble(files: list[Path], request: Request, listed: bool, sought: "Entry | None") -> Assembled:
+    """`sought` is the entry that the files were taken for, as none had its name. They may be anything."""
+    absent = f"No file is named as {sought.name}'s, and" if sought else ""
+    try:
+        found = assemble(files, request, listed)
+    except AmbiguousError as error:
+        raise MissingFiles(f"{absent} {error}") if sought else error from None
+    try:
+        if sought:
+            sought.check_size(found.samples.shape, request.name)
+    except FringebenchError as error:
+        raise MissingFiles(f"{absent} {error}") from None
+    return found
+
+
+def _usual_period(files: list[Path]) -> float | None:
+    if len(files) != 2 or files[0].suffix.lower() != ".exr":
+        return None
+    from fringebench.holograms.downloads import phase_is_in_turns
+
+    return 1 if phase_is_in_turns(files) else None
 
 
 def _entry(pleno: str | None, revision: str | None) -> "Entry | None":

@@ -27,7 +27,7 @@ _WUT_SETTING_OF_KEY = {
 }
 _OTHER_KEYS = (
     *("perc_clip", "perc_value", "shift_yx_r", "shift_yx_g", "shift_yx_b"),
-    *("hist_stretch", "save_as_mat", "save_as_image", "show"),
+    *("hist_stretch", "save_as_mat", "save_as_image", "show", "recons_img_size"),
 )
 NRSH_KEYS = (*_SETTING_OF_KEY, *_WUT_SETTING_OF_KEY, *_OTHER_KEYS)
 # What our names are for the keys that people may carry over from an NRSH file.
@@ -74,6 +74,16 @@ def read_nrsh_config(path: str | Path) -> dict[str, str]:
     if not entries:
         raise FringebenchError(f"{path} holds no settings. Is it the right NRSH configuration file?")
     return {key: value for key, value in entries.items() if value}
+
+
+def config_notes(path: str | Path) -> list[str]:
+    """What the file asks for that is not done."""
+    if "recons_img_size" not in read_nrsh_config(path):
+        return []
+    return [
+        f"recons_img_size in {Path(path).name} is ignored. Older NRSH versions scaled the view to that "
+        "size; here, as in NRSH 9, it is not scaled."
+    ]
 
 
 def _text_of(path: Path) -> str:

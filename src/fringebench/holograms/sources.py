@@ -6,17 +6,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from fringebench.holograms.checks import size_text
-from fringebench.holograms.formats.detect import arrays_in, format_of
+from fringebench.holograms.folders import as_folder, files_in, is_zip, natural_key
+from fringebench.holograms.formats.detect import arrays_in
 from fringebench.holograms.formats.stored import Stored
 from fringebench.holograms.layouts import ROLES, match_roles
+from fringebench.support.archives import inside
 from fringebench.support.errors import FringebenchError, suggestion
 from fringebench.support.units import as_list
 
 Paths = str | Path | Sequence[str | Path]
 
-# In a folder, these are holograms even if their content says otherwise: a damaged frame must not be skipped.
-_SUFFIXES = (".mat", ".h5", ".hdf5", ".npy", ".npz", ".png", ".bmp", ".tif", ".tiff", ".jpg", ".jpeg", ".exr")
-_DOCUMENTS = (".xlsx", ".docx", ".pptx", ".ods", ".odt")  # zip archives too
 _LISTED = 8
 
 
@@ -24,33 +23,32 @@ class MissingFiles(FringebenchError):
     """A hologram's file is not there, which a study's `skip_missing` allows."""
 
 
-def natural_key(name: str) -> tuple[list[str | int], str]:
-    """Orders frame2 before frame10."""
-    pieces = re.split(r"(\d+)", name.casefold())
-    return [int(piece) if at % 2 else piece for at, piece in enumerate(pieces)], name
-
-
 def listing(names: Sequence[str]) -> str:
     more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
     return ", ".join(names[:_LISTED]) + more
 
 
-def find_files(paths: Paths, usual_name: str | None = None) -> list[Path]:
-    """Files as listed, and those of a folder in natural order, or only its file of the `usual_name`."""
+def find_files(paths: Paths) -> list[Path]:
+    """Files as listed, and those of a folder or a zip archive in natural order."""
+    files = []
+    for path in existing(paths):
+        folder = as_folder(path)
+        files += files_in(folder) if folder else [path]
+    return files
+
+
+def existing(paths: Paths) -> list[Path]:
     given = as_list(paths)
     if not given or not all(isinstance(path, str) or hasattr(path, "__fspath__") for path in given):
         raise FringebenchError(
             "A hologram's path must be a file, a folder or a list of files. For an array, call Hologram."
         )
-    files = []
-    for path in map(Path, given):
-        if path.is_dir():
-            files += _in_folder(path, usual_name)
-        elif path.exists():
-            files.append(path)
-        else:
+    found = []
+    for path in (path if isinstance(path, Path) else Path(path) for path in given):
+        if (there := path if path.exists() else _member(path)) is None:
             raise _missing(path)
-    return files
+        found.append(there)
+    return found
 
 
 def refuse_overwrite(out: Path, inputs: Iterable[Path]) -> None:
@@ -98,21 +96,15 @@ def describe(arrays: Sequence[Stored]) -> str:
     return listing([f"{array.name} ({size_text(array.shape)}, {array.dtype.name})" for array in arrays])
 
 
-def _in_folder(folder: Path, usual_name: str | None) -> list[Path]:
-    visible = (path for path in folder.iterdir() if not path.name.startswith(".") and not path.is_dir())
-    files = sorted(visible, key=lambda path: natural_key(path.name))
-    if usual := [path for path in files if usual_name and path.name.lower() == usual_name.lower()]:
-        return usual[:1]
-    forms = {
-        path: "known" if path.suffix.lower() in _SUFFIXES else format_of(path)
-        for path in files
-        if path.suffix.lower() not in _DOCUMENTS
-    }
-    # Text beside other formats is notes or a log.
-    found = [path for path, form in forms.items() if form not in (None, "text")]
-    found = found or [path for path, form in forms.items() if form]
-    if not found:
-        raise FringebenchError(f"The folder {folder} holds no hologram files. Name the folder that does.")
+def _member(path: Path) -> Path | None:
+    """What a path such as `dice.zip/dice_phase.bmp` names."""
+    archive = next((parent for parent in path.parents if parent.exists()), None)
+    if archive is None or not is_zip(archive):
+        return None
+    found: Path | None = inside(archive)
+    for name in path.relative_to(archive).parts:
+        below = found.iterdir() if found and found.is_dir() else ()
+        found = next((each for each in below if each.name == name), None)
     return found
 
 

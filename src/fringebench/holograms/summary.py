@@ -1,19 +1,26 @@
 """What `fringebench info` says of a hologram."""
 
 import math
+import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from fringebench.holograms.cautions import cautions_for, names_within, where_found
 from fringebench.holograms.checks import checked_scan
+from fringebench.holograms.folders import is_zip
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.loading import open_with_origin
-from fringebench.holograms.sources import Paths
+from fringebench.holograms.sources import Paths, existing, find_files
+from fringebench.support.errors import FringebenchError
 
 
 def summarise(path: Paths, **described: Any) -> dict[str, Any]:
     """Size, type, optics and range of values. Every sample is read and checked, in little memory."""
-    hologram, origin = open_with_origin(path, **described)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "recons_img_size")  # it is among the notes
+        hologram, origin = open_with_origin(path, **described)
     optics = hologram.optics
     return {
         "rows": hologram.rows,
@@ -36,7 +43,29 @@ def summarise(path: Paths, **described: Any) -> dict[str, Any]:
             else {}
         ),
         **_range(hologram),
+        "files": where_found(path, **described),
+        "notes": cautions_for(path, **described),
     }
+
+
+def downloads_at(path: Paths, **described: Any) -> dict[str, str]:
+    """The files of each Pleno hologram, if `path` is a folder of downloads and not itself one hologram."""
+    place, *more = existing(path)
+    if more or described.keys() & {"pleno", "layout", "phase_shifts", "frame"}:
+        return {}
+    if not (place.is_dir() or is_zip(place)):
+        return {}
+    from fringebench.holograms.downloads import survey
+
+    found = survey(place)
+    if len(found) == 1:
+        with suppress(FringebenchError):
+            # One download is a hologram. So are files that make one beside a subfolder with a known name.
+            own, (files,) = find_files(place), found.values()
+            if own == files or not set(own) & set(files):
+                open_with_origin(place, **described)
+                return {}
+    return {name: names_within(place, files) for name, files in found.items()}
 
 
 def _range(hologram: Hologram) -> dict[str, Any]:

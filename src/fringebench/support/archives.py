@@ -47,6 +47,10 @@ class ZipPath(type(Path())):  # type: ignore[misc]
     def iterdir(self) -> Iterator["ZipPath"]:
         return (self._archive.path_of((*self._inside, name)) for name in self._archive.folders[self._inside])
 
+    def members(self) -> list["ZipPath"]:
+        """Every file of the archive."""
+        return [self._archive.path_of(parts) for parts in self._archive.members]
+
 
 def inside(archive: Path) -> ZipPath:
     """The folder at the top of a zip file."""

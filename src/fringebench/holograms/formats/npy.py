@@ -51,7 +51,7 @@ def zip_arrays(path: Path) -> list[Stored]:
         raise (
             _pickled(path)
             if pickles
-            else FringebenchError(f"{path} is an archive without NumPy arrays or text matrices. Unpack it.")
+            else FringebenchError(f"{path} holds no arrays. If it has pictures, name it alone.")
         )
     return arrays
 
