@@ -25,13 +25,13 @@ class Cost(NamedTuple):
     peak: int  # bytes of resident memory
 
 
-def timed(function, repeats=3):
-    """The least wall time in seconds of `repeats` calls, and the last result."""
+def timed(function, repeats=3, clock=time.perf_counter):
+    """The least time in seconds of `repeats` calls, by default on the wall, and the last result."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times), result
 
 

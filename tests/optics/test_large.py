@@ -73,3 +73,21 @@ def test_compiled_levels_are_numpys_to_the_bit(shape, bits, monkeypatch):
     expected = tones.to_integers(values, 0.1, 2.7, bits)
     monkeypatch.setattr(tones, "COMPILED_SAMPLES", 0)
     assert np.array_equal(tones.to_integers(values, 0.1, 2.7, bits), expected)
+
+
+@pytest.mark.parametrize("percent", [0, 0.001, 50, 99, 100])
+def test_compiled_extremes_and_percentiles_are_numpys(percent, monkeypatch):
+    monkeypatch.setattr(tones, "COMPILED_SAMPLES", 0)
+    smooth = np.random.default_rng(0).standard_normal((1031, 1027), np.float32)
+    for values in (smooth, smooth.round(), -abs(smooth) - 1, abs(smooth) + 1):
+        assert tones.extremes(values) == (values.min(), values.max())
+        expected = np.percentile(values.astype(float), percent, method="hazen")
+        assert tones.percentile(values, percent) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("fault", [np.nan, -np.nan, np.inf, -np.inf])
+def test_compiled_extremes_show_what_is_not_finite(fault, monkeypatch):
+    monkeypatch.setattr(tones, "COMPILED_SAMPLES", 0)
+    values = np.ones((9, 33), np.float32)
+    values[4, 5] = fault
+    assert not np.isfinite(tones.extremes(values)).all()

@@ -15,14 +15,25 @@ def _chunks(values: np.ndarray) -> list[np.ndarray]:
     return [flat[span] for span in spans(flat.size, 4 * BLOCK_SAMPLES)]
 
 
+def _is_compiled(values: np.ndarray) -> bool:
+    return values.dtype == np.float32 and math.prod(values.shape[:2]) >= COMPILED_SAMPLES
+
+
 def extremes(values: np.ndarray) -> tuple[float, float]:
-    """The least and the greatest value."""
-    found = np.array(parallel_map(lambda chunk: (chunk.min(), chunk.max()), _chunks(values)))
+    """The least and the greatest of an array of real values; NaN if it holds one."""
+    of_chunk = _extremes
+    if _is_compiled(values):
+        from fringebench.optics.large.loops import extremes as of_chunk
+    found = np.array(parallel_map(of_chunk, _chunks(values)))
     return float(found.min()), float(found.max())
 
 
+def _extremes(chunk: np.ndarray) -> tuple[float, float]:
+    return chunk.min(), chunk.max()
+
+
 def percentile(values: np.ndarray, percent: float) -> float:
-    """The percentile as MATLAB defines it, which is NumPy's method `hazen`."""
+    """The percentile, from 0 to 100, of an array as MATLAB defines it, which is NumPy's method `hazen`."""
     position = min(max(values.size * percent / 100 - 0.5, 0), values.size - 1)
     ranks = [math.floor(position), math.ceil(position)]
     found = _bracketed(values, ranks) if values.size > 16 * _SAMPLE else None
@@ -34,17 +45,21 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
     """The values of these ranks exactly, found between two guesses from a sample; None if they miss."""
     # A stride near the golden section of the size falls into step with no pattern of rows or columns.
     stride = int(values.size * 0.6180339887) | 1
-    sample = np.sort(values.ravel(order="K")[np.arange(_SAMPLE) * stride % values.size])
+    sample = np.sort(values.ravel(order="K")[np.arange(0, _SAMPLE * stride, stride) % values.size])
     share = ranks[0] / values.size
     margin = 6 * math.sqrt(_SAMPLE * share * (1 - share)) + 8
     first, last = int(share * _SAMPLE - margin), int(share * _SAMPLE + margin)
     low = sample[first] if first >= 0 else -math.inf
     high = sample[last] if last < _SAMPLE else math.inf
+    split = _sift
+    if _is_compiled(values):
+        from fringebench.optics.large.loops import sift as split
+
+        low, high = np.float32(low), np.float32(high)
 
     def sift(chunk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        reaching = chunk[np.flatnonzero(chunk >= low)]
-        near = reaching[reaching <= high]
-        counts = [chunk.size - reaching.size, np.count_nonzero(near == low), near.size]
+        below, near = split(chunk, low, high)
+        counts = [below, np.count_nonzero(near == low), near.size]
         return near[(near > low) & (near < high)], np.array(counts)
 
     sifted = parallel_map(sift, _chunks(values))
@@ -53,6 +68,12 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
         return None
     ordered = np.concatenate([[low], np.sort(np.concatenate([between for between, _ in sifted])), [high]])
     return [ordered[min(max(rank - below - ties + 1, 0), len(ordered) - 1)] for rank in ranks]
+
+
+def _sift(chunk: np.ndarray, low: float, high: float) -> tuple[int, np.ndarray]:
+    """How many values are below `low`, and those from `low` to `high`."""
+    reaching = chunk[chunk >= low]
+    return chunk.size - reaching.size, reaching[reaching <= high]
 
 
 def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np.ndarray:
@@ -66,7 +87,7 @@ def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np
     top = 2**bits - 1
     planes, out = np.atleast_3d(values), np.atleast_3d(image)
     to_levels = _to_levels
-    if values.dtype == np.float32 and math.prod(values.shape[:2]) >= COMPILED_SAMPLES:
+    if _is_compiled(values):
         from fringebench.optics.large.loops import to_levels
     terms = [np.result_type(values, 1.0).type(term) for term in (black, top / (white - black), top)]
 

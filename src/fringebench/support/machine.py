@@ -29,7 +29,7 @@ def _limit_files() -> Iterator[Path]:
     for line in _lines("mountinfo"):
         mount, _, described = line.partition(" - ")
         system = described.partition(" ")[0]
-        if system not in groups:
+        if system not in groups or (system == "cgroup" and "memory" not in described):
             continue
         root, folder = mount.split()[3:5]
         # A container mounts only its own part of the tree, which starts at `root`.

@@ -13,8 +13,9 @@ from fringebench.support.jit import kernel
 _loop = kernel(fastmath={"contract"}, error_model="numpy")
 _exact_loop = kernel(error_model="numpy")
 
-# Columns that are transposed at a time: few enough to stay in the fastest cache.
+# Columns or values that are treated at a time: few enough to stay in the fastest cache.
 _RUN = 64
+_MAGNITUDE = 2**31 - 1  # all bits of a float32 but its sign
 # Taylor's series of the sine and the cosine, highest power first. Up to π/2 they hold single precision.
 _SINE, _COSINE = (
     tuple(np.float32((-1) ** (power // 2) / math.factorial(power)) for power in range(highest, -1, -2))
@@ -126,3 +127,35 @@ def to_levels(
     """As `optics.tones._to_levels`, to the same bits, for float32."""
     for at in range(len(values)):
         out[at] = np.int32(min(max((values[at] - black) * gain + np.float32(0.5), np.float32(0)), top))
+
+
+@_exact_loop
+def extremes(values: np.ndarray) -> tuple[float, float]:
+    """The least and the greatest of a line of float32. If it holds NaN, so is one of them."""
+    # With the other bits of negative numbers flipped, floats sort as integers, whose loops are vectorised.
+    bits = values.view(np.int32)
+    least, greatest = np.int32(_MAGNITUDE), np.int32(~_MAGNITUDE)
+    for at in range(len(bits)):
+        key = np.int32(bits[at] ^ (bits[at] >> 31 & _MAGNITUDE))
+        least, greatest = min(least, key), max(greatest, key)
+    ends = np.empty(2, np.int32)
+    ends[0], ends[1] = least ^ (least >> 31 & _MAGNITUDE), greatest ^ (greatest >> 31 & _MAGNITUDE)
+    return ends.view(np.float32)[0], ends.view(np.float32)[1]
+
+
+@_exact_loop
+def sift(values: np.ndarray, low: np.float32, high: np.float32) -> tuple[int, np.ndarray]:
+    """As `optics.tones._sift`, for float32. It is quick where few values lie between the two."""
+    near, found, below = np.empty(len(values), np.float32), 0, 0
+    for start in range(0, len(values), _RUN):
+        run = values[start : start + _RUN]
+        under = inside = np.int32(0)
+        for at in range(len(run)):
+            under = np.int32(under + (run[at] < low))
+            inside = np.int32(inside + (run[at] <= high))
+        below += under
+        if inside > under:
+            for at in range(len(run)):
+                near[found] = run[at]
+                found += (run[at] >= low) & (run[at] <= high)
+    return below, near[:found]
