@@ -8,7 +8,9 @@ from hologram_files import noise
 from toy_codecs import Steps
 
 import fringebench as fb
+from fringebench.coding import container
 from fringebench.holograms.phase_only import stored_values
+from fringebench.holograms.synthesis.scenes import target_of
 from fringebench.support.images import read_png
 from fringebench.views.scores import score_hologram
 
@@ -108,3 +110,37 @@ def test_commands_name_flags_and_the_library_arguments(tmp_path, cli):
         cli(*encode, "--lossless").status == cli("decode", tmp_path / "a.fbh", tmp_path / "a.png").status == 0
     )
     np.testing.assert_array_equal(read_png(tmp_path / "a.png"), lens().data)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("bitrate", "form"), [(0.5, 0), (4, 1)])
+def test_stft_shows_the_target_better_than_the_anchors(bitrate, form):
+    options = {"kind": "phase", "size": 128, "scene_distance": 0.005, "iterations": 40}
+    hologram, target = fb.synthesize("astronaut", **options), target_of("astronaut", **options)
+    streams = {
+        codec: fb.encode(hologram, codec, bitrate, object_distance=0.005)
+        for codec in ("stft", "hevc", "jpeg2000")
+    }
+    scores = {
+        codec: fb.view_against_target(fb.decode(s), target, 0.005).scores["psnr_target"]
+        for codec, s in streams.items()
+    }
+    assert 8 * len(streams["stft"]) / 128**2 == pytest.approx(bitrate, rel=0.05)
+    assert container.unpack(streams["stft"])[1][0][0] == form
+    assert scores["stft"] > max(scores["hevc"], scores["jpeg2000"]) + 0.3
+
+
+def ripples():
+    """Colours that lie about different phases, two of them across the wrap."""
+    turns = np.dstack(
+        [0.1 * np.sin(X / 3 + c) * np.cos(Y / 4) + centre for c, centre in enumerate((0, 0.4, 0.95))]
+    )
+    return fb.Hologram(np.uint8(turns % 1 * 255), kind="phase")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "make", "form"), [("field", lens, 0), ("phase", ripples, 1)])
+def test_both_forms_of_stft_still_decode(data, name, make, form):
+    for stream in ((data / f"bitstreams/phase-stft-{name}.fbh").read_bytes(), fb.encode(make(), "stft", 2)):
+        assert container.unpack(stream)[1][0][0] == form
+        assert score_hologram(make(), fb.decode(stream))["phase_rmse"] < 0.05

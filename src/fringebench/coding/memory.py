@@ -39,6 +39,8 @@ def peak_bytes(
     held = samples * (itemsize if KINDS[kind].bilevel or not decoding else max(itemsize, 4 * parts))
     if isinstance(codec, FieldCodec):
         working = samples * (codec.working_bytes() + 4 * parts) + threads * _PER_THREAD
+        # The field beside the stored values, and a trial's decoded field and phase.
+        working += samples * 20 * KINDS[kind].phase_only
     else:
         side = codec.tile_side()
         tiles = parts * -(-shape[0] // side) * -(-shape[1] // side)

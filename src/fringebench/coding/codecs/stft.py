@@ -25,3 +25,13 @@ class Stft(FieldCodec):
         from fringebench.coding.stft.decoder import decode
 
         return decode(payload, shape, is_complex)
+
+    def encode_phase(self, field: Hologram, setting: float, distance: float | None) -> bytes:
+        from fringebench.coding.stft.phase_only import encode
+
+        return encode(field, setting, distance)
+
+    def decode_phase(self, payload: bytes, shape: tuple[int, ...], is_complex: bool) -> np.ndarray:
+        from fringebench.coding.stft.phase_only import decode
+
+        return decode(payload, shape)

@@ -19,11 +19,17 @@ def encode_at_setting(
     frame: Hologram, caller: Caller[FieldCodec], header: Header, setting: float, distance: float | None
 ) -> bytes:
     if KINDS[frame.kind].phase_only:
-        return caller.payload("encode", unit_field(frame), setting, distance)
+        return caller.payload(_method("encode", caller, header), unit_field(frame), setting, distance)
     # A user's codec gets a copy, as one that works in place would spoil the reference.
     samples = frame.data.astype(header.dtype, copy=not header.built_in)
     floats = Hologram.assemble(samples, frame.kind, frame.optics, frame.rendering)
     return caller.payload("encode", floats, setting, distance)
+
+
+def _method(name: str, caller: Caller[FieldCodec], header: Header) -> str:
+    """A built-in codec may have `encode_phase` and `decode_phase`, which know that only the phase counts."""
+    own = f"{name}_phase"
+    return own if KINDS[header.kind].phase_only and header.built_in and hasattr(caller.codec, own) else name
 
 
 def unit_field(frame: Hologram) -> Hologram:
@@ -64,7 +70,7 @@ def encode_to_budget(
 def decode_frame(payload: bytes, caller: Caller[FieldCodec], header: Header) -> np.ndarray:
     dtype = header.field_dtype
     is_complex = dtype.kind == "c"
-    samples = caller.array("decode", payload, header.shape, is_complex)
+    samples = caller.array(_method("decode", caller, header), payload, header.shape, is_complex)
     if (samples.dtype.kind == "c") != is_complex:
         raise caller.failure(f"the decoded samples are {samples.dtype}. Return {dtype}, as was encoded.")
     try:
