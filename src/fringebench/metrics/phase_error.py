@@ -17,8 +17,9 @@ def phase_rmse(reference: np.ndarray, test: np.ndarray) -> float:
 
 def _squared_error(x: np.ndarray, y: np.ndarray) -> float:
     def of(strip: slice) -> float:
-        # Not the angle of a product, whose fused arithmetic leaves an error between equal fields.
-        error = np.abs(np.angle(x[strip]) - np.angle(y[strip]))
-        return np.square(np.minimum(error, np.abs(2 * np.pi - error))).sum(dtype=float)
+        a, b = x[strip], y[strip]
+        # Not a complex product, whose fused arithmetic would leave an error between equal fields.
+        error = np.arctan2(a.real * b.imag - a.imag * b.real, a.real * b.real + a.imag * b.imag)
+        return np.square(error, out=error).sum(dtype=float)
 
     return over_strips(of, x.shape).sum()

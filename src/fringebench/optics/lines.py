@@ -9,7 +9,7 @@ from fringebench.support.threads import parallel_map, thread_count
 # A block of this many samples, and the temporaries made from it, stay in the processor's cache.
 BLOCK_SAMPLES = 2**16
 # Loading compiled loops takes half a second. On fewer samples than this, NumPy has finished by then.
-COMPILED_SAMPLES = 2**21
+COMPILED_SAMPLES = 2 * 10**6  # just under full HD, the size of most displays
 # Starting threads costs more than this many blocks do.
 _FEW_BLOCKS = 4
 

@@ -8,7 +8,8 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fringebench.optics.fft import FFTW_SAMPLES, complex_type
+from fringebench.optics.fft import complex_type
+from fringebench.optics.lines import COMPILED_SAMPLES
 from fringebench.optics.propagation import is_large
 from fringebench.support.errors import FringebenchError
 from fringebench.support.machine import machine_bytes
@@ -26,7 +27,7 @@ _MOST_AT_ONCE = 4
 
 def _overhead(shape: tuple[int, ...], threads: int | None) -> int:
     each = _THREAD + _THREAD_FOR_EACH_SAMPLE_OF_A_LINE * max(shape[:2])
-    large = math.prod(shape[:2]) >= FFTW_SAMPLES
+    large = math.prod(shape[:2]) >= COMPILED_SAMPLES
     return _INTERPRETER + _LARGE_JOB * large + each * (threads or thread_count())
 
 
