@@ -1,6 +1,5 @@
 """`fringebench.encode` and `fringebench.decode`."""
 
-import math
 import warnings
 from typing import Any
 
@@ -17,6 +16,7 @@ from fringebench.coding.memory import peak_bytes, require_room
 from fringebench.coding.plugins.declarations import check_declarations
 from fringebench.coding.registry import built_in_name, make_codec
 from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.samples import ArraySamples
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.threads import thread_count
 from fringebench.support.units import parse_length, parse_number
@@ -82,10 +82,12 @@ def encode_as_asked(
     job = (codec, hologram.samples.shape, hologram.kind, plane, thread_count())
     size: dict[str, Any] = {"frames": hologram.frames, "itemsize": hologram.dtype.itemsize}
     needed = peak_bytes(*job, bitrate=rate and min(rate, HIGHEST_BITRATE), **size)
+    channel_bytes = hologram.dtype.itemsize * hologram.rows * hologram.cols
     if precision:  # the check decodes beside the original
-        original = hologram.dtype.itemsize * math.prod(hologram.samples.shape)
-        needed = max(needed, original + peak_bytes(*job, decoding=True, **size))
-    require_room(needed)
+        needed = max(needed, channel_bytes + peak_bytes(*job, decoding=True, **size))
+    require_room(
+        needed + (hologram.channels - 1) * channel_bytes * isinstance(hologram.samples, ArraySamples)
+    )
     setting = fixed[0] if fixed else None
     encoded = encode_hologram(
         hologram,

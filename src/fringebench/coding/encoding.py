@@ -158,9 +158,9 @@ def _header(hologram: Hologram, caller: Caller, precision: str | None, distance:
 
 
 def _checked_frame(hologram: Hologram, index: int) -> Hologram:
-    """A frame in memory. A file that was only opened has not had its samples looked at."""
+    """A file that was only opened has not had its samples looked at. Colour is left to be read by channel."""
     frame = hologram.frame(index)
-    check_values(ArraySamples(frame.data), frame.name)
+    check_values(ArraySamples(frame.data) if frame.channels == 1 else frame.samples, frame.name)
     return frame
 
 

@@ -1,15 +1,15 @@
 """The baseline for lossless coding of floats."""
 
+import io
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from fringebench.coding.byte_reader import ByteReader, DamagedStream, sized
+from fringebench.coding.byte_reader import ByteReader, DamagedStream, varint
 from fringebench.coding.codecs.base import CodecError, FieldCodec
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.errors import FringebenchError
-from fringebench.support.threads import parallel_map
 
 _LOSSLESS_ONLY = "it codes only without loss. Ask for lossless coding."
 
@@ -40,7 +40,8 @@ class ShuffleZstd(FieldCodec):
         return ("float32",)
 
     def working_bytes(self) -> int:
-        return 24
+        # Of a complex sample: 8 in the payload or the result, and 2 in the plane of bytes at hand.
+        return 10
 
     def encode(self, hologram: Hologram, setting: float, distance: float | None) -> bytes:
         raise CodecError(_LOSSLESS_ONLY)
@@ -52,10 +53,14 @@ class ShuffleZstd(FieldCodec):
         """One Zstandard frame for each of a float's four bytes, the least significant first."""
         from imagecodecs import zstd_encode
 
-        planes = _byte_planes(np.ascontiguousarray(samples, "<f4"))
-        return b"".join(
-            parallel_map(lambda plane: sized(bytes(zstd_encode(plane.copy(), self.level))), planes)
-        )
+        payload = io.BytesIO()
+        for plane in _byte_planes(np.ascontiguousarray(samples, "<f4")):
+            # With room of our own for the largest possible frame, imagecodecs makes no copy of it.
+            room = np.empty(plane.size + plane.size // 128 + 1024, np.uint8)
+            frame = zstd_encode(plane.copy(), self.level, out=room)
+            payload.writelines([varint(len(frame)), frame])
+            del frame, room
+        return payload.getvalue()
 
     def decode_lossless(self, payload: bytes, shape: tuple[int, int, int], dtype: np.dtype) -> np.ndarray:
         from imagecodecs import zstd_decode
@@ -63,10 +68,11 @@ class ShuffleZstd(FieldCodec):
         reader, samples = ByteReader(payload), np.empty(shape, "<f4")
         for plane in _byte_planes(samples):
             # A buffer of the known size, so that the frame's own claim allocates nothing.
-            content = zstd_decode(bytes(reader.sized()), out=math.prod(shape))
+            content = zstd_decode(reader.sized(), out=math.prod(shape))
             if len(content) != plane.size:
                 raise DamagedStream("a Zstandard frame has the wrong length")
             plane[:] = np.frombuffer(content, np.uint8)
+            del content
         reader.finish()
         return samples
 

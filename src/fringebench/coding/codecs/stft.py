@@ -14,7 +14,7 @@ class Stft(FieldCodec):
 
     def working_bytes(self) -> int:
         # The coefficients, and one channel while it is being focused, less the copy that is counted anyway.
-        return 12
+        return 10
 
     def encode(self, hologram: Hologram, setting: float, distance: float | None) -> bytes:
         from fringebench.coding.stft.encoder import encode

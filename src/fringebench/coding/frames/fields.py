@@ -8,11 +8,27 @@ from fringebench.coding.calls import Caller
 from fringebench.coding.codecs.base import FieldCodec
 from fringebench.coding.container import Header
 from fringebench.coding.frames.tiles import bands
+from fringebench.coding.memory import reads_by_channel
 from fringebench.coding.rate.search import Choice, Trials, knob_axis, search
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.phase_only import field_of, stored_phase
+from fringebench.holograms.samples import ALL, Samples
 from fringebench.support.stopwatch import kept
+
+
+class _LastChannel:
+    """Samples as `dtype`. The last channel is kept whole, as rows may be slow to read from a file."""
+
+    def __init__(self, samples: Samples, dtype: np.dtype) -> None:
+        self.shape, self.dtype, self._samples = samples.shape, dtype, samples
+        self._kept: dict[int, np.ndarray] = {}
+
+    def read(self, channel: int, rows: slice, cols: slice) -> np.ndarray:
+        if (whole := self._kept.get(channel)) is None:
+            self._kept.clear()
+            whole = self._kept[channel] = self._samples.read(channel, ALL, ALL).astype(self.dtype, copy=False)
+        return whole[rows, cols]
 
 
 def encode_at_setting(
@@ -20,8 +36,12 @@ def encode_at_setting(
 ) -> bytes:
     if KINDS[frame.kind].phase_only:
         return caller.payload(_method("encode", caller, header), unit_field(frame), setting, distance)
-    # A user's codec gets a copy, as one that works in place would spoil the reference.
-    samples = frame.data.astype(header.dtype, copy=not header.built_in)
+    samples: Samples | np.ndarray
+    if reads_by_channel(caller.codec):
+        samples = _LastChannel(frame.samples, header.dtype)
+    else:
+        # A user's codec gets a copy, as one that works in place would spoil the reference.
+        samples = frame.data.astype(header.dtype, copy=not header.built_in)
     floats = Hologram.assemble(samples, frame.kind, frame.optics, frame.rendering)
     return caller.payload("encode", floats, setting, distance)
 

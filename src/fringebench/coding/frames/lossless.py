@@ -4,6 +4,7 @@ Floats become `int16` or `int32` through the mid-rise quantiser with Xmax = max|
 Whole numbers that span no more than the precision, such as a camera's, are coded as they are.
 """
 
+import io
 import zlib
 from functools import partial
 
@@ -47,16 +48,18 @@ def encode_frame(frame: Hologram, caller: Caller, header: Header) -> bytes:
     if header.family == "field":
         return _encode_field(frame, caller, header)
     encode = _encode_bilevel if header.family == "bilevel" else _encode_picture
-    parts = (part for channel in range(frame.channels) for part in parts_of(frame.read(channel)))
-    return b"".join(encode(part, caller, header) for part in parts)
+    # The record grows in place, where joining its parts would hold it twice.
+    record = io.BytesIO()
+    for channel in range(frame.channels):
+        record.writelines(encode(part, caller, header) for part in parts_of(frame.read(channel)))
+    return record.getvalue()
 
 
 def decode_frame(reader: ByteReader, caller: Caller, header: Header) -> np.ndarray:
-    samples = np.zeros(header.shape, header.dtype)
-    parts = [part for channel in channel_views(samples) for part in parts_of(channel)]
     if header.family == "field":
-        _decode_field(reader, caller, header, parts)
-        return samples
+        return _decode_field(reader, caller, header)
+    samples = np.zeros(header.shape, header.dtype)
+    parts = _all_parts(samples)
     for part in parts:
         if header.family == "bilevel":
             decode = partial(caller.array, "decode")
@@ -153,34 +156,57 @@ def _inflate(deflated: memoryview, planes: int, plane_bytes: int) -> np.ndarray:
     return np.frombuffer(content, np.uint8).reshape(planes, plane_bytes)
 
 
+def _all_parts(samples: np.ndarray) -> list[np.ndarray]:
+    return [part for channel in channel_views(samples) for part in parts_of(channel)]
+
+
 def _encode_field(frame: Hologram, caller: Caller, header: Header) -> bytes:
     dtype, bits = _field_type(header)
-    samples = np.empty((frame.rows, frame.cols, frame.channels * (1 + (frame.dtype.kind == "c"))), dtype)
-    parts = (part for channel in range(frame.channels) for part in parts_of(frame.read(channel)))
-    pieces = []
-    for values, target in zip(parts, channel_views(samples), strict=True):
-        if bits:
-            quantiser = _quantiser(values, bits, signed=True)
-            pieces.append(quantiser.pack())
-            # Flipping the top bit turns a level into two's complement.
-            target[...] = (quantiser.codes(values) ^ 1 << bits - 1).view(dtype)
-        else:
+    count = 1 + (frame.dtype.kind == "c")
+    samples = np.empty((frame.rows, frame.cols, frame.channels * count), dtype)
+    quantisers = [
+        quantiser
+        for channel in range(frame.channels)
+        for quantiser in _fill_parts(samples[..., channel * count :][..., :count], frame.read(channel), bits)
+    ]
+    payload = caller.payload("encode_lossless", samples)
+    del samples
+    return b"".join([*map(Quantiser.pack, quantisers), payload])
+
+
+def _fill_parts(parts: np.ndarray, channel: np.ndarray, bits: int) -> list[Quantiser]:
+    """Write a channel to rows x cols x its parts, through quantisers of `bits` bits unless that is 0."""
+    quantisers = []
+    for values, target in zip(parts_of(channel), channel_views(parts), strict=True):
+        if not bits:
             target[...] = values
-    return b"".join([*pieces, caller.payload("encode_lossless", samples)])
+            continue
+        quantisers.append(quantiser := _quantiser(values, bits, signed=True))
+        for band in bands(values.shape):
+            # Flipping the top bit turns a level into two's complement.
+            target[band] = (quantiser.codes(values[band]) ^ 1 << bits - 1).view(parts.dtype)
+    return quantisers
 
 
-def _decode_field(reader: ByteReader, caller: Caller, header: Header, parts: list[np.ndarray]) -> None:
+def _decode_field(reader: ByteReader, caller: Caller, header: Header) -> np.ndarray:
     dtype, bits = _field_type(header)
-    quantisers = [Quantiser.unpack(reader, bits) if bits else None for _ in parts]
-    samples = caller.array("decode_lossless", reader.rest(), (*header.shape[:2], len(parts)), dtype)
-    if samples.dtype.name != dtype.name:
-        raise caller.failure(f"the lossless decoder returned {samples.dtype.name}, not the encoded {dtype}.")
-    for part, values, quantiser in zip(parts, channel_views(samples), quantisers, strict=True):
+    count = header.channels * (1 + (header.dtype.kind == "c"))
+    quantisers = [Quantiser.unpack(reader, bits) if bits else None for _ in range(count)]
+    # A user's codec is promised bytes, and may use its array again. Ours are spared both copies.
+    payload = reader.view(reader.remaining) if header.built_in else reader.rest()
+    coded = caller.array("decode_lossless", payload, (*header.shape[:2], count), dtype)  # type: ignore[arg-type]
+    if coded.dtype.name != dtype.name:
+        raise caller.failure(f"the lossless decoder returned {coded.dtype.name}, not the encoded {dtype}.")
+    if header.built_in and not bits and coded.dtype == np.empty(0, header.dtype).real.dtype:
+        return np.ascontiguousarray(coded).view(header.dtype).reshape(header.shape)
+    samples = np.empty(header.shape, header.dtype)
+    for part, values, quantiser in zip(_all_parts(samples), channel_views(coded), quantisers, strict=True):
         for band in bands(part.shape):
             if quantiser:
                 part[band] = quantiser.values(values[band].astype(np.int64) + 2 ** (bits - 1), part.dtype)
             else:
                 part[band] = nearest(values[band], part.dtype)
+    return samples
 
 
 def _field_type(header: Header) -> tuple[np.dtype, int]:
