@@ -2,7 +2,7 @@ PYTHON ?= python3
 RUN := .venv/bin/python -m
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-slow test-wheel test-slurm lint bench pin
+.PHONY: install demo test test-slow test-wheel test-lowest test-slurm lint bench pin
 
 install: $(INSTALLED)
 
@@ -26,6 +26,10 @@ test-slow: install
 
 test-wheel: install
 	bash tests/scripts/wheel.sh
+
+# Needs uv. The quick tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	bash tests/scripts/lowest.sh $(PYTHON) $(TESTS)
 
 test-slurm: install
 	bash tests/scripts/slurm.sh

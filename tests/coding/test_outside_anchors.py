@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 
 import numpy as np
@@ -11,6 +12,7 @@ import fringebench as fb
 from fringebench.coding.codecs.base import CodecError
 from fringebench.coding.codecs.hm import Hm
 from fringebench.coding.codecs.kakadu import Kakadu
+from fringebench.coding.external import ffmpeg
 
 # Both stand-in codecs deflate the samples after a uniform quantiser.
 COMMON = """
@@ -38,11 +40,22 @@ open(option("-b"), "wb").write(pack(read(option("-i"), bits, rows * cols), step)
 """,
     "TAppDecoder": 'log(); unpack(option("-b"), option("-o"))',
     "kdu_compress": """
+version = os.environ.get("STAND_IN_KAKADU", "8.4.1")
+if words in (["-v"], ["-version"]):
+    print('This is Kakadu\\'s "kdu_compress" application.')
+    print("\\tCompiled against the Kakadu core system, version v" + version)
+    sys.exit(print("\\tCurrent core system version is v" + version))
 log()
 given = dict(word.split("=") for word in words if "=" in word)
+# By its usage text, raw input needs the N attributes from 7.8 on; before, they are unknown arguments.
+new = tuple(map(int, version.split("."))) >= (7, 8)
+precision, signed = ("Nprecision", "Nsigned") if new else ("Sprecision", "Ssigned")
+assert given.keys() <= {"Sdims", "Sprecision", "Ssigned", "Qstep", "Creversible", precision, signed}
+flags = {"-i", "-o", "-precise", "-no_weights", "-rate", "-num_threads"}
+assert {word for word in words if word.startswith("-")} <= flags
 rows, cols = map(int, given["Sdims"].strip("{}").split(","))
-assert option("-i").endswith(".rawl") and given["Ssigned"] == "no"
-samples = read(option("-i"), int(given["Sprecision"]), rows * cols)
+assert option("-i").endswith(".rawl") and given[signed] == "no"
+samples = read(option("-i"), int(given[precision]), rows * cols)
 size = float(option("-rate")) * rows * cols / 8 if "-rate" in words else 1e9
 streams = (pack(samples, 2 ** (power / 4)) for power in range(68))
 stream = next(stream for stream in streams if len(stream) <= size)
@@ -84,10 +97,12 @@ def test_hm_gets_the_ctcs_configuration(calls):
     assert encoder["config"] == dict(entry.split("=") for entry in listings.split())
 
 
-def test_kakadu_gets_the_ctcs_settings(calls):
+@pytest.mark.parametrize(("version", "prefix"), [("6.4", "S"), ("7.7", "S"), ("7.8", "N"), ("7.10.2", "N")])
+def test_kakadu_gets_the_ctcs_settings_in_the_words_of_its_version(calls, monkeypatch, version, prefix):
+    monkeypatch.setenv("STAND_IN_KAKADU", version)
     Kakadu().encode(picture(16), 16, 8)
     words = calls()[0]["words"]
-    assert {"-precise", "-no_weights", "Sdims={13,21}", "Sprecision=16"} <= set(words)
+    assert {"-precise", "-no_weights", "Sdims={13,21}", f"{prefix}precision=16"} <= set(words)
     assert [float(word[6:]) for word in words if word.startswith("Qstep=")] == [2**-16]
 
 
@@ -125,3 +140,25 @@ def test_another_build_is_another_version(calls):
     with Hm().files()[1].open("a") as program:
         program.write("# rebuilt\n")
     assert Hm().version() != before
+
+
+def test_the_high_bit_depth_build_of_hm_comes_first(calls):
+    for program in Hm().files():
+        shutil.copy(program, f"{program}HighBitDepthStatic")
+    assert [program.name[11:] for program in Hm().files()] == ["HighBitDepthStatic"] * 2
+
+
+def test_a_codec_that_this_ffmpeg_lacks_is_not_available_but_still_decodes(tmp_path, monkeypatch, cli):
+    hologram = fb.Hologram(picture(8).astype(np.uint8))
+    stream = fb.encode(hologram, codec="hevc", lossless=True)
+    program = tmp_path / "ffmpeg"
+    program.write_text(
+        f'#!/bin/sh\n[ "$2" = -encoders ] || exec "{ffmpeg._executable()}" "$@"\necho V libaom-av1'
+    )
+    program.chmod(0o755)
+    monkeypatch.setattr(ffmpeg, "_executable", lambda: str(program))
+    listed = cli("codecs", "--json").json
+    assert [listed[name]["available"] for name in ("av1", "hevc", "vvc")] == [True, False, False]
+    with pytest.raises(CodecError, match="libvvenc"):
+        fb.encode(hologram, codec="vvc", bitrate=4)
+    np.testing.assert_array_equal(fb.decode(stream).data, hologram.data)

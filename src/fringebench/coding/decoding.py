@@ -10,6 +10,7 @@ from fringebench.coding.calls import Caller
 from fringebench.coding.capabilities import family_of
 from fringebench.coding.codecs.base import Codec
 from fringebench.coding.container import Header
+from fringebench.coding.external.ffmpeg import FfmpegCodec
 from fringebench.coding.frames import fields, lossless
 from fringebench.coding.frames.channels import decode_channel
 from fringebench.coding.frames.planes import empty_object_plane, to_hologram_plane
@@ -30,7 +31,8 @@ def decode_stream(stream: bytes, codec: Codec | None = None) -> Hologram:
     """
     header, records = container.unpack(stream)
     caller = Caller(_decoder(header, codec), header.codec)
-    caller.require_installed()
+    if not isinstance(caller.codec, FfmpegCodec):  # what ffmpeg may lack is the encoder
+        caller.require_installed()
     job = (caller.codec, header.shape, header.kind, header.plane, thread_count())
     rate = 8 * max(map(len, records)) / math.prod(header.shape)
     require_room(len(stream) + peak_bytes(*job, bitrate=rate, decoding=True, itemsize=header.dtype.itemsize))

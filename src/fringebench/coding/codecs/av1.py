@@ -20,6 +20,8 @@ class Av1(FfmpegCodec):
         speed: libaom's `cpu-used`, from 0 (slowest and best) to 6.
     """
 
+    ENCODER = "libaom-av1"
+
     speed: int = 4
 
     def __post_init__(self) -> None:
@@ -37,7 +39,7 @@ class Av1(FfmpegCodec):
 
     def encode(self, picture: np.ndarray, bits: int, setting: float | None) -> bytes:
         quality = {"crf": 0, "aom-params": "lossless=1"} if setting is None else {"crf": round(setting)}
-        options = {"vcodec": "libaom-av1", "cpu-used": self.speed, **_FOR_SQUARED_ERROR, **quality}
+        options = {"vcodec": self.ENCODER, "cpu-used": self.speed, **_FOR_SQUARED_ERROR, **quality}
         return encode_picture(picture, bits, "obu", options)
 
     def decode(self, payload: bytes, shape: tuple[int, int], bits: int) -> np.ndarray:

@@ -38,6 +38,8 @@ class Hevc(FfmpegCodec):
         preset: x265's trade of time for rate, from `ultrafast` to `placebo`.
     """
 
+    ENCODER = "libx265"
+
     preset: Preset = "medium"
 
     def depth(self) -> int:

@@ -35,15 +35,17 @@ _CTC_SETTINGS = {
 }
 _LOSSLESS = {"TransquantBypassEnable": 1, "CUTransquantBypassFlagForce": 1, "CostMode": "lossless"}
 _SMALLEST_UNIT = 8
+# Where both builds are installed, the plain one cannot code 16 bits.
+_BUILDS = ("HighBitDepthStatic", "HighBitDepth", "", "Static")
 
 
 @dataclass(frozen=True)
 class Hm(OutsideCodec, PictureCodec):
     """HEVC intra coding by HM at 16 bits, with the CTC's configuration."""
 
-    ENCODER = ("TAppEncoder", "TAppEncoderStatic", "TAppEncoderHighBitDepthStatic")
-    DECODER = ("TAppDecoder", "TAppDecoderStatic", "TAppDecoderHighBitDepthStatic")
-    SOURCE = "HM 16.22, built with RExt__HIGH_BIT_DEPTH_SUPPORT set to 1"
+    ENCODER = tuple(f"TAppEncoder{build}" for build in _BUILDS)
+    DECODER = tuple(f"TAppDecoder{build}" for build in _BUILDS)
+    SOURCE = "HM 16.22, built by cmake -DHIGH_BITDEPTH=ON"
 
     def depth(self) -> int:
         return 16

@@ -1,10 +1,13 @@
 """JPEG 2000 by Kakadu, the CTC's own anchor."""
 
+import functools
+import re
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from fringebench.coding.codecs.base import Knob, PictureCodec
+from fringebench.coding.codecs.base import CodecError, Knob, PictureCodec
 from fringebench.coding.codecs.outside import OutsideCodec, raw_bytes, read_raw
 from fringebench.coding.external.programs import run_program, scratch_folder
 
@@ -40,7 +43,8 @@ class Kakadu(OutsideCodec, PictureCodec):
     def encode(self, picture: np.ndarray, bits: int, setting: float | None) -> bytes:
         # Raw samples, because not every release of Kakadu keeps more than 8 bits of a PGM file.
         rows, cols = picture.shape
-        layout = [f"Sdims={{{rows},{cols}}}", f"Sprecision={bits}", "Ssigned=no"]
+        prefix = _raw_prefix(self.program(self.ENCODER))
+        layout = [f"Sdims={{{rows},{cols}}}", f"{prefix}precision={bits}", f"{prefix}signed=no"]
         quality = ["Creversible=yes"] if setting is None else [_CTC_STEP, "-rate", f"{setting:.8f}"]
         options = ["-i", "in.rawl", "-o", "out.jp2", *_CTC_SETTINGS, *quality, *layout, *_ONE_THREAD]
         with scratch_folder() as folder:
@@ -57,3 +61,15 @@ class Kakadu(OutsideCodec, PictureCodec):
                 [self.program(self.DECODER), *options], folder=folder, writes=folder / "out.rawl"
             )
         return read_raw(raw, shape, bits)
+
+
+@functools.cache
+def _raw_prefix(encoder: Path) -> str:
+    """From 7.8, raw samples need `Nprecision` and `Nsigned`. Earlier versions refuse those, and need `S`."""
+    said: list[str] = []
+    try:
+        said.insert(0, run_program([encoder, "-version"], timeout=60, messages=said).decode(errors="replace"))
+    except CodecError:
+        return "N"  # coding will show what is wrong
+    version = re.search(r"version\D{0,8}(\d+)\.(\d+)", " ".join(said))
+    return "S" if version and (int(version[1]), int(version[2])) < (7, 8) else "N"

@@ -12,13 +12,13 @@ from fringebench.coding.external.programs import find_program
 
 @dataclass(frozen=True)
 class OutsideCodec(Codec):
-    # The names that each program may have, the usual one first.
+    # The names that each program may have, in the order in which they are tried.
     ENCODER: ClassVar[tuple[str, ...]]
     DECODER: ClassVar[tuple[str, ...]]
     SOURCE: ClassVar[str]  # where to get them
 
     def missing(self) -> str | None:
-        absent = [names[0] for names in (self.ENCODER, self.DECODER) if not _find(names)]
+        absent = [min(names, key=len) for names in (self.ENCODER, self.DECODER) if not _find(names)]
         return f"{' and '.join(absent)} on PATH ({self.SOURCE})" if absent else None
 
     def files(self) -> tuple[Path, ...]:
@@ -36,7 +36,7 @@ class OutsideCodec(Codec):
     def program(self, names: tuple[str, ...]) -> Path:
         if found := _find(names):
             return found
-        raise CodecError(f"{names[0]} is not on PATH. Install it ({self.SOURCE}).")
+        raise CodecError(f"{min(names, key=len)} is not on PATH. Install it ({self.SOURCE}).")
 
 
 def raw_bytes(picture: np.ndarray, bits: int) -> bytes:

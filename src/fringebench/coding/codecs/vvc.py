@@ -24,6 +24,8 @@ class Vvc(FfmpegCodec):
         preset: VVenC's trade of time for rate, from `faster` to `slower`.
     """
 
+    ENCODER = "libvvenc"
+
     preset: Literal["faster", "fast", "medium", "slow", "slower"] = "medium"
 
     def depth(self) -> int:
@@ -39,7 +41,12 @@ class Vvc(FfmpegCodec):
         luma = np.pad(picture << (_DEPTH - bits), padding, mode="edge").astype("<u2")
         chroma = np.full(luma.size // 2, 1 << (_DEPTH - 1), "<u2")
         reading = {"format": "rawvideo", "pix_fmt": "yuv420p10le", "s": f"{luma.shape[1]}x{luma.shape[0]}"}
-        writing = {"format": "vvc", "vcodec": "libvvenc", "preset": self.preset, "vvenc-params": _GREY_STILL}
+        writing = {
+            "format": "vvc",
+            "vcodec": self.ENCODER,
+            "preset": self.preset,
+            "vvenc-params": _GREY_STILL,
+        }
         # QPA, on by default, moves bits to where the eye would miss them.
         quality = {"qp": round(setting), "qpa": 0}
         try:

@@ -4,7 +4,7 @@ import functools
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,6 +18,16 @@ _BITEXACT = {"fflags": "+bitexact", "flags": "+bitexact"}
 @dataclass(frozen=True)
 class FfmpegCodec(PictureCodec):
     """A picture codec inside ffmpeg. It knows its version without starting a process."""
+
+    ENCODER: ClassVar[str]  # ffmpeg's name for it
+
+    def missing(self) -> str | None:
+        try:
+            if self.ENCODER in _encoders(_executable()):
+                return None
+        except CodecError as error:
+            return f"an ffmpeg that runs: {error}"
+        return f"an ffmpeg with {self.ENCODER} (upgrade imageio-ffmpeg, or name one in {_OTHER_FFMPEG})"
 
     def version(self) -> str:
         from importlib.metadata import version
@@ -79,6 +89,13 @@ def decode_picture(payload: bytes, shape: tuple[int, int], bits: int, stream_for
 
 def _dtype(bits: int) -> np.dtype:
     return np.dtype("u1" if bits <= 8 else "<u2")
+
+
+@functools.cache
+def _encoders(program: str) -> set[str]:
+    """Builds differ by version and platform. Asking costs about as much as starting ffmpeg."""
+    listed = run_program([program, "-hide_banner", "-encoders"], timeout=60).decode(errors="replace")
+    return {words[1] for words in map(str.split, listed.splitlines()) if len(words) > 1}
 
 
 @functools.cache
