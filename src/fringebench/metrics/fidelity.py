@@ -22,7 +22,10 @@ def snr(reference: np.ndarray, test: np.ndarray) -> float:
 
 
 def psnr(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:
-    """Peak signal-to-noise ratio of two images in dB (CTC equation 3). `peak` defaults to their type's."""
+    """Peak signal-to-noise ratio in dB of two images of rows x cols (x 3) (CTC equation 3).
+
+    `peak` is the value of white, by default the largest of their integer type.
+    """
     pairs = image_pairs(reference, test)
     white = peak_of(pairs[0], peak)
     return mean([_decibels(x.size * white**2, _error_energy(x, y)) for x, y in pairs])

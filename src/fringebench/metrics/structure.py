@@ -13,7 +13,10 @@ SSIM_WINDOW = METRICS["ssim"].smallest_side
 
 
 def ssim(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:
-    """SSIM of two images, as the mean over their channels. `peak` defaults to their type's."""
+    """SSIM of two images of rows x cols (x 3), at least 11 a side, as the mean over their channels.
+
+    `peak` is the value of white, by default the largest of their integer type.
+    """
     pairs = image_pairs(reference, test)
     white = peak_of(pairs[0], peak)
     return mean([_mean_similarity(x, y, white, lambda tile: tile.astype(float, order="C")) for x, y in pairs])

@@ -9,8 +9,8 @@ import numpy as np
 from fringebench.optics.fft import BlockTransform, PrunedTransform, complex_type
 from fringebench.optics.lines import lines_per_block, share, spans
 
-# Between the passes, each run of this many rows is stored column by column: a column then lies in whole
-# cache lines. It divides `lines_per_block`.
+# Between the passes, each run of this many rows (a tile) is stored column by column, so that reading a column
+# wastes no part of a cache line. `lines_per_block` is always a multiple of it.
 TILE_ROWS = 8
 
 
@@ -53,7 +53,7 @@ class TransferFunction(NamedTuple):
     """`exp(-2πi z sqrt(1/λ² - fx² - fy²))` on a grid of `shape`, and 0 for evanescent waves."""
 
     shape: tuple[int, int]
-    pitch: float
+    pitch: float  # metres, as the next two
     wavelength: float
     distance: float
     band_limit: bool = False  # keep only the frequencies at which the grid samples it (Matsushima, 2009)
@@ -83,8 +83,8 @@ class TransferFunction(NamedTuple):
         """
         length = self.shape[0]
         short = length // radix
-        # The function is even. In this order, the short - 1 values after the first read the same backwards,
-        # and so do all the others: only the first half of either run is computed.
+        # The function is even in fy. In this order a column is frequency 0 and two palindromes, of which the
+        # first ends at `short`. Only the first half of each is computed, and then mirrored.
         low, high = slice(0, short // 2 + 1), slice(short, (length + short + 1) // 2)
         down = np.fft.fftfreq(length, self.pitch).reshape(short, radix).T.ravel()
         squares, teeth = down**2, slice(comb.first, None, comb.step)

@@ -29,9 +29,9 @@ class Window(NamedTuple):
 
 
 def pixel_aperture(shape: tuple[int, int], size: tuple[int, int], h_pos: float, v_pos: float) -> Window:
-    """The aperture of `size` samples, from left (-1) to right (1) and bottom (-1) to top (1).
+    """The aperture of `size` in a field of `shape`, both rows x cols in samples. A side of 0 is the whole.
 
-    A size of 0 takes the whole side.
+    `h_pos` runs from left (-1) to right (1), and `v_pos` from bottom (-1) to top (1).
     """
     for name, position in (("h_pos", h_pos), ("v_pos", v_pos)):
         if not -1 <= position <= 1:
@@ -52,7 +52,10 @@ def pixel_aperture(shape: tuple[int, int], size: tuple[int, int], h_pos: float, 
 def angle_aperture(
     shape: tuple[int, int], depth: float, half_opening: float, horizontal: float, vertical: float
 ) -> Window:
-    """The aperture that a cone cuts out, from a point `depth` samples away. Angles are in degrees."""
+    """The aperture that a cone cuts out of a field of `shape`, from a point `depth` pitches away.
+
+    `half_opening` is the cone's, and `horizontal` and `vertical` are its tilt, all in degrees.
+    """
     if not 0 < half_opening < 90 or max(abs(horizontal), abs(vertical)) >= 90:
         raise FringebenchError("Give an aperture angle between 0 and 90 degrees, and positions within ±90.")
     psi, theta, phi = (math.tan(math.radians(angle)) for angle in (half_opening, horizontal, vertical))

@@ -38,7 +38,8 @@ class BlockTransform:
     """Transforms of a block of lines, between buffers of its own. One thread uses it at a time.
 
     `forward()` takes `signal`, which starts as zeros and is kept, to `spectrum`. `backward()` takes
-    `spectrum` to `result`. Each multiplies by `gain_of` beyond the plain sum of the DFT.
+    `spectrum` to `result`. Each gives the plain sum of the DFT times `gain_of`. `image_shape`, of the whole
+    field, decides between NumPy and FFTW.
     """
 
     forward: Callable[[], object]
@@ -50,7 +51,7 @@ class BlockTransform:
         shape = (lines or lines_per_block(length), length)
         self.signal, self.spectrum, self.result = (_aligned_zeros(shape, dtype) for _ in range(3))
         if math.prod(image_shape) < FFTW_SAMPLES:
-            # Without a factor to apply, NumPy would take single precision through double.
+            # With no normalisation, NumPy would compute single precision in double, which is slower.
             self.forward = partial(np.fft.fft, self.signal, norm="ortho", out=self.spectrum)
             self.backward = partial(np.fft.ifft, self.spectrum, norm="ortho", out=self.result)
         else:

@@ -1,6 +1,7 @@
 """From amplitudes to integers: percentiles, clipping and rounding, without copying the image."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -86,9 +87,11 @@ def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np
         return image
     top = 2**bits - 1
     planes, out = np.atleast_3d(values), np.atleast_3d(image)
-    to_levels = _to_levels
+    to_levels: Any = _to_levels
     if _is_compiled(values):
-        from fringebench.optics.large.loops import to_levels
+        from fringebench.optics.large import loops
+
+        to_levels = loops.to_levels
     terms = [np.result_type(values, 1.0).type(term) for term in (black, top / (white - black), top)]
 
     def convert(strip: slice) -> None:

@@ -34,8 +34,8 @@ def _limit_files() -> Iterator[Path]:
         root, folder = mount.split()[3:5]
         # A container mounts only its own part of the tree, which starts at `root`.
         own = groups[system].relative_to(root) if groups[system].is_relative_to(root) else PurePosixPath()
-        for group in (own, *own.parents):
-            yield Path(folder, group, _LIMIT_FILES[system])
+        for level in (own, *own.parents):
+            yield Path(folder, level, _LIMIT_FILES[system])
 
 
 def _lines(name: str) -> list[str]:

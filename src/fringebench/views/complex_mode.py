@@ -18,9 +18,12 @@ from fringebench.views.reconstruct import require_hologram
 
 
 def reconstruct_field(hologram: Hologram, distance: float | str, direction: str = "forward") -> np.ndarray:
-    """The complex field at `distance`, rows x cols (x 3), with no aperture, padding or filter.
+    """The complex field, rows x cols (x 3), with no aperture, padding or filter.
 
-    `direction="inverse"` takes such a field back to the hologram plane.
+    Args:
+        hologram: with its pitch and wavelength.
+        distance: of the field's plane, in metres or with a unit.
+        direction: "inverse" takes such a field, given as `hologram`, back to the hologram plane.
     """
     require_hologram(hologram)
     metres = parse_length(distance, "distance")

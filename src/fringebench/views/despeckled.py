@@ -29,10 +29,14 @@ def reconstruct_despeckled(
     clip: Clip | None = None,
     **viewing: Any,
 ) -> View:
-    """A view through a filter: a name, or a mapping such as `{"filter": "fourier", "window": 256}`.
+    """A view through a speckle filter. Its `amplitude` holds the filtered floats before clipping.
 
-    `viewing` takes the aperture, position and resizing of `reconstruct`. `view.amplitude` holds the filtered
-    floats before clipping. Black and white are `clip`, by default that of the unfiltered view.
+    Args:
+        hologram: with its pitch and wavelength.
+        distance: of the focus, in metres or with a unit.
+        filter: a name, or a mapping such as `{"filter": "fourier", "window": 256}`.
+        clip: the amplitudes of black and white. By default, the clip pair of the unfiltered view.
+        viewing: the aperture, position and resizing, as for `reconstruct`.
     """
     if not isinstance(hologram, Hologram):
         raise FringebenchError("A Hologram is needed. For a picture, use despeckle.")

@@ -42,10 +42,14 @@ class _Peak(NamedTuple):
 
 
 def find_focus(hologram: Hologram, within: Any = None) -> float:
-    """The distance in metres at which the hologram is sharpest, `within` a pair of distances.
+    """The distance in metres at which the hologram is sharpest.
 
-    By default, both signs are searched, as far as the hologram's method is of use. A camera frame focuses
-    at either sign, as image and twin: it gets the positive one.
+    A camera frame focuses at either sign, as image and twin: it gets the positive one.
+
+    Args:
+        hologram: with its pitch and wavelength, and at least 32 x 32 samples.
+        within: a pair of distances to search between, in metres or with a unit. By default both signs are
+            searched, as far as the hologram's method is of use.
     """
     require_hologram(hologram)
     wavelengths = require_optics(hologram.optics, hologram.channels)[1]

@@ -24,7 +24,7 @@ class ViewPlan:
     rendering: Rendering
     channels: int
     binary: bool
-    distance: float
+    distance: float  # metres
     orthographic: bool
     field_shape: Size  # the hologram as a complex field: a binary one has half of one side
     window: Window  # the aperture: in that field, or in the spectrum for an orthographic view

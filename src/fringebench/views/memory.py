@@ -112,7 +112,7 @@ def score_view_bytes(shape: tuple[int, ...], threads: int | None = None) -> int:
 
 
 def require_memory(needed: int, job: str, cure: str) -> None:
-    """Refuse a job before it starts if it cannot fit."""
+    """Refuse a `job` that needs more bytes than the machine has, and suggest the `cure`."""
     if needed > 2 * _INTERPRETER and needed > (there := machine_bytes()):
         raise FringebenchError(
             f"{job} needs up to {needed / 1e9:.1f} GB of memory, "

@@ -11,7 +11,7 @@ from fringebench.support.errors import FringebenchError
 
 
 def require_optics(optics: Optics, channels: int | None = None) -> tuple[float, tuple[float, ...]]:
-    """The pitch and the wavelengths, or a message that names what propagation still needs."""
+    """The pitch and the wavelengths in metres, or an error that names what propagation still needs."""
     if optics.pitch is None or optics.wavelengths is None:
         needs = {"pitch": (optics.pitch, "4.8um"), "wavelength": (optics.wavelengths, "532nm")}
         missing = {name: example for name, (value, example) in needs.items() if value is None}
@@ -34,7 +34,7 @@ def require_optics(optics: Optics, channels: int | None = None) -> tuple[float, 
 def propagate(
     field: np.ndarray, optics: Optics, channel: int, distance: float, *, inverse: bool = False, **options: Any
 ) -> np.ndarray:
-    """One channel, by the hologram's method. `options` are those of `optics.propagation`."""
+    """One channel, rows x cols, over `distance` metres. `options` are those of `optics.propagation`."""
     pitch, wavelengths = require_optics(optics)
     if channel >= len(wavelengths):
         raise FringebenchError("A colour hologram needs three wavelengths. Give one for each channel.")
@@ -77,7 +77,7 @@ def from_object_plane(
     *,
     overwrite: bool = False,
 ) -> np.ndarray:
-    """The inverse of `to_object_plane`, for a hologram of `shape`."""
+    """The inverse of `to_object_plane` at `distance` metres, for a hologram of `shape`."""
     if distance == 0:
         field = field.astype(complex_type(field.dtype), copy=not overwrite)
     else:

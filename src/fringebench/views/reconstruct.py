@@ -42,14 +42,22 @@ def reconstruct(
     keep_amplitude: bool = False,
     field_filter: Filter | None = None,
 ) -> View:
-    """The view focused at `distance` metres, through `aperture` (rows, cols); by default, the whole hologram.
+    """One view of a hologram.
 
-    `h_pos` runs from left (-1) to right (1) and `v_pos` from bottom (-1) to top (1); with `aperture_angle`,
-    a half-opening, all three are in degrees. `clip` is (low, high): by default, the minimum and the
-    hologram's percentile. `resize` is "dr", for the diffraction limit of the aperture or of
-    `target_resolution`, or a function of each channel's amplitude. Without `stretch`, black and white are
-    the clip pair itself rather than the clipped view's extremes. `field_filter` is a function of each
-    channel's complex field.
+    Args:
+        hologram: with its pitch and wavelength, unless `distance` is 0.
+        distance: of the focus, in metres or with a unit.
+        aperture: (rows, cols) in samples. By default, or for a side of 0, the whole hologram.
+        h_pos: the aperture's place, from left (-1) to right (1).
+        v_pos: and from bottom (-1) to top (1).
+        clip: the amplitudes (low, high) to clip to. By default, the minimum and the hologram's percentile.
+        aperture_angle: in place of `aperture`, a half-opening in degrees. The positions are then degrees too.
+        orthographic: put the aperture in the spectrum of the propagated field.
+        resize: "dr", for the diffraction limit of the aperture, or a function of each channel's amplitude.
+        target_resolution: (rows, cols) in pixels to resize to, through the aperture whose limit that is.
+        stretch: black and white are the clipped view's extremes. If false, they are the clip pair itself.
+        keep_amplitude: also return the floats before clipping.
+        field_filter: a function of each channel's complex field, just before the modulus.
     """
     require_hologram(hologram)
     custom, named = (resize, None) if callable(resize) else (None, resize)
@@ -78,7 +86,7 @@ def require_hologram(hologram: object) -> None:
 
 
 def plan_for(hologram: Hologram, *arguments: Any, **options: Any) -> ViewPlan:
-    """`plan_view` for this hologram."""
+    """`plan_view` for this hologram: the other arguments are those from `distance` on."""
     described = (hologram.samples.shape, hologram.kind, hologram.optics, hologram.rendering)
     return plan_view(*described, *arguments, **options)
 
@@ -102,7 +110,11 @@ def to_view(
     stretch: bool = True,
     keep_amplitude: bool = False,
 ) -> View:
-    """Clip the floats of `render_amplitude`, over all channels together, and round them to integers."""
+    """Clip the floats of `render_amplitude`, over all channels together, and round them to integers.
+
+    `amplitude` is rows x cols (x 3). `rendering` gives the percentile and the bit depth. The other parameters
+    are those of `reconstruct`.
+    """
     least, greatest = tones.extremes(amplitude)
     if not math.isfinite(greatest - least):
         raise FringebenchError("The view holds NaN or infinite values. Check the distance and the settings.")

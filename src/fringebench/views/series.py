@@ -36,12 +36,16 @@ def reconstruct_views(
 ) -> Iterator[View]:
     """Views one after another. All are checked before the first is rendered.
 
-    `distances`, `apertures` (a list of (rows, cols)), `aperture_angles`, `h_pos` and `v_pos` are values or
-    lists. `mode="exhaustive"` gives every combination, with the distance changing slowest and `v_pos`
-    fastest. `"individual"` pairs the lists up; so does `"dynamic"`, whose views all have one size.
-    `grid=(1, 72)` gives a light field. `clip_min` and `clip_max` are one value, or one for each view; without
-    them, the first view's pair serves all, unless `use_first_frame_reference` is off. `orthographic`,
-    `resize` and `target_resolution` are as for `reconstruct`.
+    Args:
+        hologram: as for `reconstruct`.
+        distances: one or a list, in metres or with a unit.
+        use_first_frame_reference: the first view's clip pair serves all that are given none.
+        options: `apertures`, each (rows, cols) in samples, `aperture_angles` in degrees, `h_pos` and `v_pos`
+            are values or lists. `mode="exhaustive"` gives every combination, with the distance changing
+            slowest and `v_pos` fastest. `"individual"` pairs the lists up; so does `"dynamic"`, whose views
+            all have one size. `grid=(1, 72)` gives a light field. `clip_min` and `clip_max` are one
+            amplitude, or one for each view. `orthographic`, `resize` and `target_resolution` are as for
+            `reconstruct`.
     """
     custom = options.pop("resize") if callable(options.get("resize")) else None
     shots = plan_shots(hologram, distances, **options)

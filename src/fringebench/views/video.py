@@ -16,6 +16,7 @@ LARGEST_SIDE = 8192
 
 
 def check_video(shape: tuple[int, ...], fps: float) -> None:
+    """Refuse frames of `shape`, rows x cols, or a rate of `fps` a second that a video cannot have."""
     if not 0.01 <= fps <= 1000:
         raise FringebenchError(f"fps is {fps:g}. Give frames a second, from 0.01 to 1000.")
     if max(shape[:2]) > LARGEST_SIDE:

@@ -57,7 +57,7 @@ class ShuffleZstd(FieldCodec):
         for plane in _byte_planes(np.ascontiguousarray(samples, "<f4")):
             # With room of our own for the largest possible frame, imagecodecs makes no copy of it.
             room = np.empty(plane.size + plane.size // 128 + 1024, np.uint8)
-            frame = zstd_encode(plane.copy(), self.level, out=room)
+            frame = zstd_encode(plane.copy(), self.level, out=room)  # type: ignore[arg-type]
             payload.writelines([varint(len(frame)), frame])
             del frame, room
         return payload.getvalue()
@@ -68,7 +68,7 @@ class ShuffleZstd(FieldCodec):
         reader, samples = ByteReader(payload), np.empty(shape, "<f4")
         for plane in _byte_planes(samples):
             # A buffer of the known size, so that the frame's own claim allocates nothing.
-            content = zstd_decode(reader.sized(), out=math.prod(shape))
+            content = zstd_decode(reader.sized(), out=math.prod(shape))  # type: ignore[arg-type]
             if len(content) != plane.size:
                 raise DamagedStream("a Zstandard frame has the wrong length")
             plane[:] = np.frombuffer(content, np.uint8)

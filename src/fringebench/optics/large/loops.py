@@ -153,7 +153,7 @@ def sift(values: np.ndarray, low: np.float32, high: np.float32) -> tuple[int, np
         for at in range(len(run)):
             under = np.int32(under + (run[at] < low))
             inside = np.int32(inside + (run[at] <= high))
-        below += under
+        below += int(under)
         if inside > under:
             for at in range(len(run)):
                 near[found] = run[at]
