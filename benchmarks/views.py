@@ -13,7 +13,7 @@ from measure import Table, timed
 
 import fringebench as fb
 from fringebench.optics.fft import BlockTransform
-from fringebench.optics.lines import share, spans
+from fringebench.optics.lines import lines_per_block, share, spans
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import plain_references as plain
@@ -36,10 +36,10 @@ def bare_transforms(count, length):
 
     def run(blocks):
         plan = BlockTransform(length, np.dtype(np.complex64), (SIDE, SIDE))
-        for _ in range(0, blocks[-1].stop - blocks[0].start, len(plan.signal)):
+        for _ in blocks:
             plan.forward()
 
-    share(run, spans(count, 128))
+    share(run, spans(count, lines_per_block(length)))
 
 
 def against_transforms(render, transforms):

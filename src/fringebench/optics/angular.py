@@ -1,7 +1,7 @@
 """The angular spectrum method, in three passes of 1-D transforms that never hold the padded square."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -150,7 +150,7 @@ def _rows_forward(
     top, left = origin
     scale = 1 / math.prod(length * BlockTransform.gain_of(length, shape) ** 2 for length in padded)
 
-    def run(bands: list[slice]) -> None:
+    def run(bands: Iterable[slice]) -> None:
         plan = BlockTransform(padded[1], tiles.dtype, shape)
         loaded = plan.signal[:, left : left + patch.shape[1]]
         for rows in bands:
@@ -190,7 +190,7 @@ def filter_columns(
     # Column `mirror - k` has the negated frequency of column k, and so the same kernel.
     mirror = cols - bool(comb.first)
 
-    def run(blocks: list[slice]) -> None:
+    def run(blocks: Iterable[slice]) -> None:
         plan = PrunedTransform(length, dtype, radix) if radix > 1 else BlockTransform(length, dtype, shape)
         makers = [transfer.column_maker(radix, dtype, comb, phasors) for transfer in transfers]
         kept = np.empty_like(plan.spectrum) if len(transfers) > 1 else plan.spectrum
@@ -223,7 +223,7 @@ def filter_columns(
 
 
 def _rows_back(tiles: np.ndarray, out: np.ndarray) -> None:
-    def run(bands: list[slice]) -> None:
+    def run(bands: Iterable[slice]) -> None:
         plan = BlockTransform(tiles.shape[1], tiles.dtype, out.shape)
         for rows in bands:
             band, count = _band(tiles, rows), rows.stop - rows.start

@@ -8,7 +8,7 @@ import math
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache, partial
 from importlib import import_module
 from importlib.machinery import PathFinder
@@ -196,7 +196,7 @@ def _pass(
     inverse: bool,
     shape: tuple[int, ...],
 ) -> None:
-    def run(blocks: list[slice]) -> None:
+    def run(blocks: Iterable[slice]) -> None:
         plan = BlockTransform(shape[axis], before.dtype, shape)
         start, end = (plan.spectrum, plan.result) if inverse else (plan.signal, plan.spectrum)
         for block in blocks:

@@ -1,6 +1,6 @@
 """Working through a large array a few rows or columns at a time, on all threads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -24,16 +24,16 @@ def spans(count: int, step: int) -> list[slice]:
     return [slice(start, min(start + step, count)) for start in range(0, count, step)]
 
 
-def share(work: Callable[[list[slice]], None], blocks: list[slice]) -> None:
-    """Call `work` on runs of `blocks`, in parallel. It sets up once, then treats each block on its own."""
-    runs = 1 if thread_count() == 1 or len(blocks) <= _FEW_BLOCKS else 4 * thread_count()
-    parallel_map(work, [blocks[run] for run in spans(len(blocks), max(-(-len(blocks) // runs), 1))])
+def share(work: Callable[[Iterable[slice]], None], blocks: list[slice]) -> None:
+    """Call `work` on each thread. It sets up once, and then treats on its own each block that it draws."""
+    waiting = iter(blocks)
+    parallel_map(work, [waiting] * min(thread_count() if len(blocks) > _FEW_BLOCKS else 1, len(blocks)))
 
 
 def each_strip(work: Callable[[slice], object], shape: tuple[int, ...]) -> None:
     """Call `work` on strips of rows that cover an array of `shape`, in parallel."""
 
-    def run(strips: list[slice]) -> None:
+    def run(strips: Iterable[slice]) -> None:
         for strip in strips:
             work(strip)
 
@@ -57,7 +57,7 @@ def map_lines(function: Callable[[np.ndarray], np.ndarray], array: np.ndarray, a
     length = probe.shape[1]
     out = np.empty((count, length) if axis else (length, count), probe.dtype)
 
-    def run(blocks: list[slice]) -> None:
+    def run(blocks: Iterable[slice]) -> None:
         for block in blocks:
             if axis:
                 out[block] = function(array[block])

@@ -6,7 +6,7 @@ the place of the first comb, and the amplitude that of the last.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -72,7 +72,7 @@ def _rows_forward(
     right = left + patch.shape[1]
     cuts = [left, *[length] * (left < length < right), right]
 
-    def run(bands: list[slice]) -> None:
+    def run(bands: Iterable[slice]) -> None:
         plan = BlockTransform(length, _COMPLEX, shape)
         for rows in bands:
             lines, skipped = patch[max(rows.start - top, 0) : rows.stop - top], max(top - rows.start, 0)
@@ -89,7 +89,7 @@ def _rows_forward(
 def _rows_back(tiles: np.ndarray, comb: Comb, shift: np.ndarray, sums: np.ndarray, out: np.ndarray) -> None:
     """Add the comb's field to `sums`; after the last comb, put the modulus in `out`."""
 
-    def run(bands: list[slice]) -> None:
+    def run(bands: Iterable[slice]) -> None:
         plan = BlockTransform(tiles.shape[1], _COMPLEX, out.shape)
         for rows in bands:
             for top in range(rows.start, rows.stop, TILE_ROWS):

@@ -1,6 +1,6 @@
 """The single-transform Fresnel method's amplitude, in at most 8 bytes for each sample."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def amplitude(
             else (plan.signal, plan.forward, plan.spectrum)
         )
 
-    def columns(blocks: list[slice]) -> None:
+    def columns(blocks: Iterable[slice]) -> None:
         lines, run, spectra = transform(rows, step)
         for block in blocks:
             loops.weighted_columns(patch, block.start, down, across[block], lines, top)
@@ -64,7 +64,7 @@ def amplitude(
             target = as_pieces(stores[first])[:, block.start - first : block.stop - first, 0]
             target[...] = as_pieces(spectra[:count]).T
 
-    def bands(blocks: list[slice]) -> None:
+    def bands(blocks: Iterable[slice]) -> None:
         lines, run, spectra = transform(cols, lines_per_block(cols))
         for block in blocks:
             for row in range(block.start, block.stop, TILE_ROWS):
