@@ -14,7 +14,7 @@ def command(hologram: HologramFiles, described: dict[str, Any], as_json: Json = 
     if downloads := downloads_at(hologram, **described):
         show({"pleno": downloads} if as_json else downloads, as_json)
         if not as_json:
-            print("These are in the JPEG Pleno catalogue. To check one, add --pleno NAME.")
+            print("These have the names of JPEG Pleno holograms. To check one, add --pleno NAME.")
         return
     summary = summarise(hologram, **described)
     notes = [] if as_json else summary.pop("notes")

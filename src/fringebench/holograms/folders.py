@@ -116,10 +116,11 @@ def pairs_among(files: Iterable[Path]) -> list[tuple[str, list[Path]]]:
 
 def _was_unpacked(path: Path) -> bool:
     """Whether this is an archive whose files lie beside it."""
-    if isinstance(path, archives.ZipPath) or not is_zip(path) or not (archive := as_folder(path)):
-        return False
-    files, subfolders = contents(archive)
-    return all((path.parent / each.name).exists() for each in (*files, *subfolders))
+    with suppress(FringebenchError):  # reading it will tell the cause
+        if not isinstance(path, archives.ZipPath) and (archive := as_folder(path)):
+            files, subfolders = contents(archive)
+            return all((path.parent / each.name).exists() for each in (*files, *subfolders))
+    return False
 
 
 def _is_note(path: Path) -> bool:
