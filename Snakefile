@@ -1,18 +1,25 @@
 """fringebench: hologram x codec x bit rate x plane x viewpoint x distance.
 
 snakemake --cores N [--configfile STUDY] [--config results=FOLDER]
+
+Paths are relative to the results folder. Every job ends by writing a `record` of its identity and its scores.
+That identity decides whether a job runs again, and never a date: see docs/architecture.md.
 """
 
-from fringebench.study.binding import Binding
+from fringebench.run.binding import Binding
 
-plan = Binding(workflow, config)
-
-
-rule all:
-    input:
-        plan.targets,
+study = Binding(workflow, config)
+ENVIRONMENT = "../../envs/environment.yaml"
 
 
+workdir: str(study.folder)
+
+
+wildcard_constraints:
+    **dict.fromkeys(("hologram", "codec", "plane", "bitrate", "viewpoint", "distance"), "[^/]+"),
+
+
+include: "workflow/rules/matrix.smk"
 include: "workflow/rules/holograms.smk"
 include: "workflow/rules/coding.smk"
 include: "workflow/rules/views.smk"
@@ -23,13 +30,14 @@ include: "workflow/rules/subjective.smk"
 include: "workflow/rules/summary.smk"
 
 
-wildcard_constraints:
-    **dict.fromkeys(("hologram", "codec", "plane", "bitrate", "viewpoint", "distance"), "[^/]+"),
+rule all:
+    default_target: True
+    input:
+        study.each("report", rules.report.output.record),
 
 
-onstart:
-    plan.refuse_oversized_jobs()
+study.take_paths_from(rules)
 
 
 onsuccess:
-    plan.refuse_success_with_failures()
+    study.refuse_success_with_failures()

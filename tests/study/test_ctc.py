@@ -9,7 +9,7 @@ import pytest
 from pleno_stand_ins import write_stand_ins
 from studies import ROOT
 
-from fringebench.study.session import open_session
+from fringebench.run.session import open_session
 from fringebench.support.errors import FringebenchError
 
 
@@ -28,7 +28,7 @@ def test_it_plans_every_hologram_of_the_three_tables(ctc, tmp_path):
     assert {h.metrology.options["unwrap"] for h in holograms if h.metrology} == {"multiscale-puma"}
 
     def cells(hologram, rule, column):
-        jobs = (job for job in session.jobs.values() if job.rule.name == rule)
+        jobs = (job for job in session.jobs.values() if job.rule == rule)
         return {job.row[column] for job in jobs if job.row["hologram"] == hologram}
 
     assert cells("Dices16k", "encode", "target_bpp") == {0.3, 0.75, 1.5, 3, 6, 12, None}

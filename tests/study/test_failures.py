@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from studies import OPTICS, Workbench, published, speckle
 
-from fringebench.study import runner
-from fringebench.study.session import open_session
+from fringebench.run import runner
+from fringebench.run.session import open_session
 from fringebench.support.errors import FringebenchError
 
 # It stores nothing, so it decodes to zeros; while the file `broken` is beside it, it crashes.
@@ -110,7 +110,7 @@ def test_a_folder_in_use_is_refused(tmp_path):
     bench = workbench(tmp_path)
     with subprocess.Popen(bench.command(), start_new_session=True, stderr=subprocess.DEVNULL) as run:
         try:
-            wait_for(run, (bench.results / "work/plan.json").exists)
+            wait_for(run, (bench.results / "work/plan.pickle").exists)
             os.killpg(run.pid, signal.SIGSTOP)
             assert "in use by another run" in bench.run(status=2).stderr
         finally:

@@ -13,8 +13,8 @@ import fringebench as fb
 from fringebench.metrics.no_reference.assessment import assess
 from fringebench.report.contact_sheet import REGION_COLOUR, busiest_detail
 from fringebench.speckle.filters import despeckle
+from fringebench.stages.planning import plan_study
 from fringebench.study.ledger import Ledger
-from fringebench.study.plan import plan_jobs
 from fringebench.study.study import load_study
 from fringebench.subjective.analysis import analyse
 from fringebench.subjective.plan import VOTES_FILE, read_plan
@@ -36,8 +36,8 @@ def bench(tmp_path):
 
 def planned(bench, rule=None, **sections):
     bench.study |= sections
-    jobs = plan_jobs(load_study(bench.file, Ledger(bench.results, True)))
-    return [job for job in jobs if job.rule.name == rule] if rule else Counter(job.rule.name for job in jobs)
+    jobs = plan_study(load_study(bench.file, Ledger())).jobs
+    return [job for job in jobs if job.rule == rule] if rule else Counter(job.rule for job in jobs)
 
 
 def vote(path, rankings):
@@ -69,20 +69,18 @@ def test_without_the_sections_no_job_is_added(bench):
 def test_the_default_is_the_papers_grids_and_first_phase(bench):
     jobs = planned(bench, "speckle_filter", speckle={})
     grids = [
-        [job.settings["filter"].get(key) for job in jobs[at : at + 4]]
+        [job.settings.filter.get(key) for job in jobs[at : at + 4]]
         for at, key in ((0, "window"), (4, "window"), (8, "h"))
     ]
     assert grids == [[3, 5, 9, 15], [3, 7, 11, 17], [0.25, 0.5, 1, 1]]
     (test,) = planned(bench, "speckle_test")
-    assert test.settings["about"] == {"phase": 1, "stimuli": 3 * 5, "pairs": 3 * 20}
+    assert test.settings.about == {"phase": 1, "stimuli": 3 * 5, "pairs": 3 * 20}
 
 
 def test_a_new_parameter_leaves_the_other_pictures_as_they_are(bench):
     before = planned(bench, "speckle_filter", speckle={"filters": {"lee": {"window": [5, 9]}}})
     after = planned(bench, "speckle_filter", speckle={"filters": {"lee": {"window": [3, 5, 9]}}})
-    assert [(job.path("image"), job.digest) for job in before] == [
-        (j.path("image"), j.digest) for j in after[1:]
-    ]
+    assert [(job.key, job.identity) for job in before] == [(j.key, j.identity) for j in after[1:]]
 
 
 def test_phase_two_takes_named_winners_before_votes_and_leaves_training_out(bench):
@@ -96,12 +94,12 @@ def test_phase_two_takes_named_winners_before_votes_and_leaves_training_out(benc
     _, second = planned(
         bench, "speckle_test", speckle={"filters": TWO, "votes": "votes.csv", "holograms": own}
     )
-    stimuli = second.settings["stimuli"]
-    assert [(entry["source"], entry["stimulus"]) for entry in stimuli if not entry["training"]] == [
+    stimuli = second.settings.stimuli
+    assert [(entry.source, entry.stimulus) for entry in stimuli if not entry.training] == [
         *((NAME, "lee window=9"), (NAME, "fourier unfiltered")),
         *(("other", "lee window=9"), ("other", "fourier window=24")),
     ]
-    assert {entry["source"] for entry in stimuli if entry["training"]} == {"practice"}
+    assert {entry.source for entry in stimuli if entry.training} == {"practice"}
     with pytest.raises(fb.FringebenchError, match="Keep `filters` as they were"):
         planned(bench, speckle={"filters": TWO | {"lee": None}, "votes": "votes.csv"})
 
@@ -111,7 +109,7 @@ def test_each_hologram_may_have_its_own_filter(bench):
     own = {"b": "mean", "c": {"window": 16, "region": [8, 8, 20, 40]}}
     section = {"filter": "fourier", "window": 32, "subsample": True, "holograms": own}
     jobs = planned(bench, "score_filtered", **CODED, filtered=section)
-    assert [(*job.settings["filter"].values(), job.settings["region"]) for job in jobs] == [
+    assert [(*job.settings.filter.values(), job.settings.region) for job in jobs] == [
         ("fourier", 32, True, None),
         ("mean", False, None),
         ("fourier", 16, True, (4, 4, 10, 20)),
@@ -124,7 +122,7 @@ def test_each_hologram_may_have_its_own_filter(bench):
 def test_a_holograms_own_preset_or_parameter_overrides_the_sections(bench, for_all, own, window):
     section = {"filter": "lee", "noise": 0.4, **for_all, "holograms": {NAME: own}}
     (job,) = planned(bench, "score_filtered", **CODED, filtered=section)
-    assert job.settings["filter"] == {"filter": "lee", "window": window, "noise": 0.4, "subsample": False}
+    assert job.settings.filter == {"filter": "lee", "window": window, "noise": 0.4, "subsample": False}
 
 
 @pytest.mark.parametrize(
@@ -189,7 +187,7 @@ def test_both_phases_in_a_study_without_codecs(bench):
     assert "speckle_filter" not in bench.forecast()["jobs"]
     bench.run()
     plan = json.loads((bench.results / "speckle/phase-2/plan.json").read_text())
-    assert [entry["name"] for entry in plan["stimuli"]] == ["lee window=9", "fourier window=24"]
+    assert [entry.name for entry in plan["stimuli"]] == ["lee window=9", "fourier window=24"]
     assert len(VoteStore(votes / VOTES_FILE, read_plan(votes)).sessions()) == 3
 
 

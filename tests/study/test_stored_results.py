@@ -38,7 +38,7 @@ def test_a_run_goes_on_in_it_and_keeps_its_columns_and_scores(bench):
 
 
 def test_a_newer_format_is_refused_and_left_alone(bench, cli):
-    (bench.results / "provenance.json").write_text(json.dumps({"format": 2}))
+    (bench.results / "provenance.json").write_text(json.dumps({"format": 3}))
     before = bench.table("rate_distortion")
     refused = cli("run", bench.file, "--results", bench.results)
     assert (refused.status, "newer fringebench" in refused.err) == (2, True)

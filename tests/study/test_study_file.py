@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from studies import speckle
 
+from fringebench.stages.planning import plan_study
 from fringebench.study.ledger import Ledger
-from fringebench.study.plan import plan_jobs
 from fringebench.study.study import load_study
 from fringebench.support.errors import FringebenchError
 
@@ -35,19 +35,19 @@ def study(tmp_path):
             indent = lines[0][: len(lines[0]) - len(lines[0].lstrip())] if lines else ""
             text = text.replace(lines[0], indent + line) if lines else f"{text}{line}\n"
         (tmp_path / "study.yaml").write_bytes(text.encode(encoding))
-        return load_study(tmp_path / "study.yaml", Ledger(tmp_path / "results", dry_run=False))
+        return load_study(tmp_path / "study.yaml", Ledger())
 
     return load
 
 
 def recipes(study, *rules):
-    return {str(job): job.digest for job in plan_jobs(study) if job.rule.name in rules}
+    return {str(job): job.identity for job in plan_study(study).jobs if job.rule in rules}
 
 
 def test_defaults_are_the_ctcs(study):
     loaded = study(bitrates="", viewpoints="", distances="distances: [0.004, 10 mm]")
     dice = loaded.holograms["dice"]
-    assert [rate.bpp for rate in dice.bitrates] == [0.1, 0.25, 0.5, 1, 2, 4]
+    assert [rate.value for rate in dice.bitrates] == [0.1, 0.25, 0.5, 1, 2, 4]
     assert dice.viewing.viewpoints == {
         "centre": (0, 0),
         "left": (-1, 0),
@@ -133,7 +133,7 @@ def test_bad_samples_are_found_before_any_job(study, tmp_path, value, message):
 
 def test_a_hologram_given_as_the_study_points_to_init(study, tmp_path):
     with pytest.raises(FringebenchError, match="fringebench init"):
-        load_study(tmp_path / "dice.npy", Ledger(tmp_path / "results", dry_run=True))
+        load_study(tmp_path / "dice.npy", Ledger())
 
 
 def test_a_bomb_of_aliases_is_refused(study):
@@ -148,7 +148,7 @@ def test_any_name_is_kept_and_stays_inside_the_results(study, name):
     typed = f'"{name}"' if name == "{x}" else name
     loaded = study(dice=f"{typed}:")
     assert list(loaded.holograms) == [name]
-    paths = [job.path("bitstream") for job in plan_jobs(loaded) if job.rule.name == "encode"]
+    paths = [job.key for job in plan_study(loaded).jobs if job.rule == "encode"]
     assert {len(os.path.normpath(path).split("/")) for path in paths} == {5}
 
 
@@ -187,7 +187,7 @@ def test_adding_the_clip_views_viewpoint_renders_no_reference_again(study):
 
 
 def test_a_files_content_counts_and_its_date_does_not(study, tmp_path):
-    ledger, path = Ledger(tmp_path / "results", dry_run=False), tmp_path / "dice.npy"
+    ledger, path = Ledger(), tmp_path / "dice.npy"
     first = ledger.checksum(path)
     os.utime(path, (1e9, 1e9))
     assert ledger.checksum(path) == first

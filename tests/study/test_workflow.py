@@ -106,9 +106,9 @@ def test_a_new_codec_runs_its_own_jobs_and_the_aggregations(bench):
     assert [row["codec"] for row in bench.table("rate_distortion")][-2:] == ["hevc", "hevc"]
 
 
-def test_a_new_viewpoint_encodes_nothing(bench):
+def test_a_new_viewpoint_scores_only_its_own_views(bench):
     bench.study["viewpoints"].append("left")
-    assert bench.forecast()["jobs"] == {"reference_view": 1, "decode": 4, "score_view": 8, **AGGREGATIONS}
+    assert bench.forecast()["jobs"] == {"reference_view": 1, "decode": 4, "score_view": 4, **AGGREGATIONS}
 
 
 def test_a_codec_taken_out_leaves_the_tables(bench):
@@ -126,10 +126,18 @@ def test_a_codecs_settings_redo_that_codec_even_without_snakemakes_metadata(benc
     assert encodes(bench) == [(2, f"{NAME}; jpeg2000", "changed: codec options")]
 
 
-def test_an_edit_to_a_codec_redoes_that_codec(bench, installation):
+def test_an_edit_to_a_codec_redoes_it_only_where_its_revision_rises(bench, installation):
     with (installation / "coding/codecs/jpeg_uniform.py").open("a") as source:
         source.write("EDITED = True\n")
-    assert encodes(bench) == [(2, f"{NAME}; jpeg-uniform", "changed: codec code")]
+    assert encodes(bench) == []
+    with (installation / "coding/revisions.py").open("a") as source:
+        source.write(
+            'CODEC_CHANGES["jpeg-uniform"] = [Change(2, "a better table", lambda c: c.shape[0] > 90)]\n'
+        )
+        source.write(
+            'CODEC_CHANGES["jpeg2000"] = [Change(2, "large ones only", lambda c: c.shape[0] > 100)]\n'
+        )
+    assert encodes(bench) == [(2, f"{NAME}; jpeg-uniform", "fringebench changed: a better table")]
 
 
 def test_a_deleted_bitstream_is_made_again(bench):

@@ -9,10 +9,10 @@ from simulated_observers import simulated_ratings, votes_file
 from studies import Workbench, speckle
 
 import fringebench as fb
+from fringebench.stages.planning import plan_study
+from fringebench.stages.subjective.media import read_frames, write_frames
 from fringebench.study.ledger import Ledger
-from fringebench.study.plan import plan_jobs
 from fringebench.study.study import load_study
-from fringebench.study.tasks.subjective_media import read_frames, write_frames
 from fringebench.subjective.plan import picture_path, read_plan
 from fringebench.subjective.server import create_app
 from fringebench.support.errors import FringebenchError
@@ -36,24 +36,20 @@ def bench_of(folder, **keys):
 
 
 def jobs_of(folder, **keys):
-    return plan_jobs(load_study(bench_of(folder, **keys).file, Ledger(folder / "results", dry_run=True)))
+    return plan_study(load_study(bench_of(folder, **keys).file, Ledger())).jobs
 
 
 def stimuli_of(folder, section, training=False):
-    (planned,) = (job for job in jobs_of(folder, subjective=section) if job.rule.name == "subjective_plan")
-    return [
-        (entry["source"], entry["name"])
-        for entry in planned.settings["stimuli"]
-        if entry["training"] == training
-    ]
+    (planned,) = (job for job in jobs_of(folder, subjective=section) if job.rule == "subjective_plan")
+    return [(entry.source, entry.name) for entry in planned.settings.stimuli if entry.training == training]
 
 
 def test_the_section_adds_its_own_jobs_and_changes_no_others(tmp_path):
     without, added = jobs_of(tmp_path), jobs_of(tmp_path, subjective={})
-    assert not any("subjective" in job.rule.name for job in without)
-    changed = {job.digest for job in without} - {job.digest for job in added}
-    assert {job.rule.name for job in without if job.digest in changed} == {"tables", "figures", "report"}
-    assert "subjective_analysis" not in {job.rule.name for job in added}
+    assert not any("subjective" in job.rule for job in without)
+    changed = {job.identity for job in without} - {job.identity for job in added}
+    assert {job.rule for job in without if job.identity in changed} == {"tables", "figures", "report"}
+    assert "subjective_analysis" not in {job.rule for job in added}
 
 
 def test_a_holograms_own_keys_go_before_the_sections(tmp_path):
@@ -89,10 +85,8 @@ def test_pairs_are_compared_within_a_view(tmp_path):
 def test_a_path_passes_through_its_waypoints(tmp_path):
     path = {"through": ["left", "top-centre", {"h_pos": 1, "distance": "4 mm"}], "frames": 5}
     jobs = jobs_of(tmp_path, subjective={"holograms": "horse", "paths": {"arc": path}})
-    (video,) = (job for job in jobs if job.rule.name == "subjective_reference")
-    places = [
-        [view[key] for key in ("h_pos", "v_pos", "distance")] for view in video.settings["shot"]["views"]
-    ]
+    (video,) = (job for job in jobs if job.rule == "subjective_reference")
+    places = [[view[key] for key in ("h_pos", "v_pos", "distance")] for view in video.settings.shot.views]
     assert places == [[-1, 0, 0.002], [-0.5, 0.5, 0.002], [0, 1, 0.002], [0.5, 0.5, 0.003], [1, 0, 0.004]]
 
 

@@ -1,42 +1,44 @@
-from fringebench.study.rules import DECODE, ENCODE
-
-
 rule encode:
     """Code one hologram at one point of one curve, and keep the bitstream."""
     input:
-        unpack(plan.inputs(ENCODE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
     output:
-        **plan.outputs(ENCODE),
+        bitstream="bitstreams/{hologram}/{codec}/{plane}/{bitrate}.fbh",
+        record="work/records/encode/{hologram}/{codec}/{plane}/{bitrate}.json",
     params:
-        recipe=plan.recipe(ENCODE),
+        job=study.job("encode"),
     log:
-        ENCODE.log,
-    threads: plan.threads(ENCODE)
+        "logs/encode/{hologram}/{codec}/{plane}/{bitrate}.log",
+    threads: study.threads("encode")
     resources:
-        **plan.resources(ENCODE),
+        **study.resources("encode"),
+    priority: study.priority(0)
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/encode.py"
 
 
 rule decode:
-    """Decode that file, and score the hologram plane. The decoded hologram is temporary."""
+    """Decode that file, and score the hologram plane."""
     input:
-        unpack(plan.inputs(DECODE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        bitstream=rules.encode.output.bitstream,
+        encoding=rules.encode.output.record,
     output:
-        **plan.outputs(DECODE),
+        decoded=temp("work/decoded/{hologram}/{codec}/{plane}/{bitrate}.npy"),
+        record="work/records/decode/{hologram}/{codec}/{plane}/{bitrate}.json",
     params:
-        recipe=plan.recipe(DECODE),
+        job=study.job("decode"),
     log:
-        DECODE.log,
-    threads: plan.threads(DECODE)
+        "logs/decode/{hologram}/{codec}/{plane}/{bitrate}.log",
+    threads: study.threads("decode")
     resources:
-        **plan.resources(DECODE),
-    priority: 1
+        **study.resources("decode"),
+    priority: study.priority(1)
     group:
         "views"
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/decode.py"

@@ -1,22 +1,22 @@
-from fringebench.study.stages.filtered_rules import FILTER_REFERENCE, SCORE_FILTERED
-
-
 rule filter_reference:
     """Reconstruct one view of an original hologram through the speckle filter."""
     input:
-        unpack(plan.inputs(FILTER_REFERENCE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        clip=study.clip_of("filter_reference", rules.reference_view.output.record),
     output:
-        **plan.outputs(FILTER_REFERENCE),
+        image="filtered/{hologram}/{viewpoint}/{distance}.png",
+        amplitude="work/filtered/{hologram}/{viewpoint}/{distance}.npy",
+        record="work/records/filter_reference/{hologram}/{viewpoint}/{distance}.json",
     params:
-        recipe=plan.recipe(FILTER_REFERENCE),
+        job=study.job("filter_reference"),
     log:
-        FILTER_REFERENCE.log,
-    threads: plan.threads(FILTER_REFERENCE)
+        "logs/filter_reference/{hologram}/{viewpoint}/{distance}.log",
+    threads: study.threads("filter_reference")
     resources:
-        **plan.resources(FILTER_REFERENCE),
-    priority: 3
+        **study.resources("filter_reference"),
+    priority: study.priority(3)
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/filter_reference.py"
 
@@ -24,20 +24,25 @@ rule filter_reference:
 rule score_filtered:
     """Filter the same view of a decoded hologram alike, and compare the two."""
     input:
-        unpack(plan.inputs(SCORE_FILTERED)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        decoded=rules.decode.output.decoded,
+        decoding=rules.decode.output.record,
+        image=rules.filter_reference.output.image,
+        amplitude=rules.filter_reference.output.amplitude,
+        reference=rules.filter_reference.output.record,
     output:
-        **plan.outputs(SCORE_FILTERED),
+        record="work/records/score_filtered/{hologram}/{codec}/{plane}/{bitrate}/{viewpoint}/{distance}.json",
     params:
-        recipe=plan.recipe(SCORE_FILTERED),
+        job=study.job("score_filtered"),
     log:
-        SCORE_FILTERED.log,
-    threads: plan.threads(SCORE_FILTERED)
+        "logs/score_filtered/{hologram}/{codec}/{plane}/{bitrate}/{viewpoint}/{distance}.log",
+    threads: study.threads("score_filtered")
     resources:
-        **plan.resources(SCORE_FILTERED),
-    priority: 2
+        **study.resources("score_filtered"),
+    priority: study.priority(2)
     group:
         "views"
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/score_filtered.py"

@@ -1,21 +1,17 @@
-from fringebench.study.rules import SYNTHESIZE
-
-
 rule synthesize:
     """Compute a hologram from a scene."""
-    input:
-        unpack(plan.inputs(SYNTHESIZE)),
     output:
-        **plan.outputs(SYNTHESIZE),
+        hologram="holograms/{hologram}.npy",
+        record="work/records/synthesize/{hologram}.json",
     params:
-        recipe=plan.recipe(SYNTHESIZE),
+        job=study.job("synthesize"),
     log:
-        SYNTHESIZE.log,
-    threads: plan.threads(SYNTHESIZE)
+        "logs/synthesize/{hologram}.log",
+    threads: study.threads("synthesize")
     resources:
-        **plan.resources(SYNTHESIZE),
-    priority: 3
+        **study.resources("synthesize"),
+    priority: study.priority(3)
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/synthesize.py"

@@ -1,22 +1,20 @@
-from fringebench.study.rules import REFERENCE_PHASE, SCORE_PHASE
-
-
 rule reference_phase:
     """Retrieve and draw the phase of an original metrology hologram."""
     input:
-        unpack(plan.inputs(REFERENCE_PHASE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
     output:
-        **plan.outputs(REFERENCE_PHASE),
+        phase="views/{hologram}/reference-phase.png",
+        record="work/records/reference_phase/{hologram}.json",
     params:
-        recipe=plan.recipe(REFERENCE_PHASE),
+        job=study.job("reference_phase"),
     log:
-        REFERENCE_PHASE.log,
-    threads: plan.threads(REFERENCE_PHASE)
+        "logs/reference_phase/{hologram}.log",
+    threads: study.threads("reference_phase")
     resources:
-        **plan.resources(REFERENCE_PHASE),
-    priority: 3
+        **study.resources("reference_phase"),
+    priority: study.priority(3)
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/reference_phase.py"
 
@@ -24,20 +22,24 @@ rule reference_phase:
 rule score_phase:
     """Retrieve the phase of a decoded one, and compare the two."""
     input:
-        unpack(plan.inputs(SCORE_PHASE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        decoded=rules.decode.output.decoded,
+        decoding=rules.decode.output.record,
     output:
-        **plan.outputs(SCORE_PHASE),
+        phase="views/{hologram}/{codec}/{plane}/{bitrate}/phase.png",
+        error="views/{hologram}/{codec}/{plane}/{bitrate}/phase-error.png",
+        record="work/records/score_phase/{hologram}/{codec}/{plane}/{bitrate}.json",
     params:
-        recipe=plan.recipe(SCORE_PHASE),
+        job=study.job("score_phase"),
     log:
-        SCORE_PHASE.log,
-    threads: plan.threads(SCORE_PHASE)
+        "logs/score_phase/{hologram}/{codec}/{plane}/{bitrate}.log",
+    threads: study.threads("score_phase")
     resources:
-        **plan.resources(SCORE_PHASE),
-    priority: 2
+        **study.resources("score_phase"),
+    priority: study.priority(2)
     group:
         "views"
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/score_phase.py"

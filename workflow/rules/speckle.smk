@@ -1,12 +1,3 @@
-from fringebench.study.stages.speckle_rules import (
-    SPECKLE_FILTER,
-    SPECKLE_REFERENCE,
-    SPECKLE_SHEET,
-    SPECKLE_TABLE,
-    SPECKLE_TEST,
-)
-
-
 wildcard_constraints:
     **dict.fromkeys(("filter", "parameters", "phase"), "[^/]+"),
 
@@ -14,18 +5,19 @@ wildcard_constraints:
 rule speckle_reference:
     """Reconstruct the unfiltered view, and find its homogeneous regions."""
     input:
-        unpack(plan.inputs(SPECKLE_REFERENCE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
     output:
-        **plan.outputs(SPECKLE_REFERENCE),
+        image="speckle/views/{hologram}/unfiltered.png",
+        record="work/records/speckle_reference/{hologram}.json",
     params:
-        recipe=plan.recipe(SPECKLE_REFERENCE),
+        job=study.job("speckle_reference"),
     log:
-        SPECKLE_REFERENCE.log,
-    threads: plan.threads(SPECKLE_REFERENCE)
+        "logs/speckle_reference/{hologram}.log",
+    threads: study.threads("speckle_reference")
     resources:
-        **plan.resources(SPECKLE_REFERENCE),
+        **study.resources("speckle_reference"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/speckle_reference.py"
 
@@ -33,18 +25,21 @@ rule speckle_reference:
 rule speckle_filter:
     """Reconstruct it through one filter, and score it without a reference."""
     input:
-        unpack(plan.inputs(SPECKLE_FILTER)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        original=rules.speckle_reference.output.image,
+        reference=rules.speckle_reference.output.record,
     output:
-        **plan.outputs(SPECKLE_FILTER),
+        image="speckle/views/{hologram}/{filter}/{parameters}.png",
+        record="work/records/speckle_filter/{hologram}/{filter}/{parameters}.json",
     params:
-        recipe=plan.recipe(SPECKLE_FILTER),
+        job=study.job("speckle_filter"),
     log:
-        SPECKLE_FILTER.log,
-    threads: plan.threads(SPECKLE_FILTER)
+        "logs/speckle_filter/{hologram}/{filter}/{parameters}.log",
+    threads: study.threads("speckle_filter")
     resources:
-        **plan.resources(SPECKLE_FILTER),
+        **study.resources("speckle_filter"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/speckle_filter.py"
 
@@ -52,18 +47,22 @@ rule speckle_filter:
 rule speckle_sheet:
     """Draw a hologram's contact sheet."""
     input:
-        unpack(plan.inputs(SPECKLE_SHEET)),
+        original=rules.speckle_reference.output.image,
+        reference=rules.speckle_reference.output.record,
+        images=study.read_by("speckle_sheet", "speckle_filter", rules.speckle_filter.output.image),
+        records=study.read_by("speckle_sheet", "speckle_filter", rules.speckle_filter.output.record),
     output:
-        **plan.outputs(SPECKLE_SHEET),
+        sheet="speckle/sheets/{hologram}.png",
+        record="work/records/speckle_sheet/{hologram}.json",
     params:
-        recipe=plan.recipe(SPECKLE_SHEET),
+        job=study.job("speckle_sheet"),
     log:
-        SPECKLE_SHEET.log,
-    threads: plan.threads(SPECKLE_SHEET)
+        "logs/speckle_sheet/{hologram}.log",
+    threads: study.threads("speckle_sheet")
     resources:
-        **plan.resources(SPECKLE_SHEET),
+        **study.resources("speckle_sheet"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/speckle_sheet.py"
 
@@ -71,18 +70,28 @@ rule speckle_sheet:
 rule speckle_test:
     """Write the stimuli and the plan of one phase of the pair comparison."""
     input:
-        unpack(plan.inputs(SPECKLE_TEST)),
+        images=[
+            *study.each("speckle_reference", rules.speckle_reference.output.image),
+            *study.each("speckle_filter", rules.speckle_filter.output.image),
+        ],
+        records=[
+            *study.each("speckle_reference", rules.speckle_reference.output.record),
+            *study.each("speckle_filter", rules.speckle_filter.output.record),
+        ],
     output:
-        **plan.outputs(SPECKLE_TEST),
+        # The plan and not its folder: Snakemake would empty that, and the votes are in it.
+        plan="speckle/phase-{phase}/plan.json",
+        metrics="speckle/phase-{phase}.csv",
+        record="work/records/speckle_test/{phase}.json",
     params:
-        recipe=plan.recipe(SPECKLE_TEST),
+        job=study.job("speckle_test"),
     log:
-        SPECKLE_TEST.log,
-    threads: plan.threads(SPECKLE_TEST)
+        "logs/speckle_test/{phase}.log",
+    threads: study.threads("speckle_test")
     resources:
-        **plan.resources(SPECKLE_TEST),
+        **study.resources("speckle_test"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/speckle_test.py"
 
@@ -90,17 +99,25 @@ rule speckle_test:
 rule speckle_table:
     """Gather the scores into a table, and into a section of the report."""
     input:
-        unpack(plan.inputs(SPECKLE_TABLE)),
+        sheets=study.each("speckle_sheet", rules.speckle_sheet.output.sheet),
+        records=[
+            *study.each("speckle_reference", rules.speckle_reference.output.record),
+            *study.each("speckle_filter", rules.speckle_filter.output.record),
+            *study.each("speckle_sheet", rules.speckle_sheet.output.record),
+            *study.each("speckle_test", rules.speckle_test.output.record),
+        ],
     output:
-        **plan.outputs(SPECKLE_TABLE),
+        table="tables/speckle.csv",
+        section="work/sections/speckle.html",
+        record="work/records/speckle_table.json",
     params:
-        recipe=plan.recipe(SPECKLE_TABLE),
+        job=study.job("speckle_table"),
     log:
-        SPECKLE_TABLE.log,
-    threads: plan.threads(SPECKLE_TABLE)
+        "logs/speckle_table.log",
+    threads: study.threads("speckle_table")
     resources:
-        **plan.resources(SPECKLE_TABLE),
+        **study.resources("speckle_table"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/speckle_table.py"

@@ -1,11 +1,4 @@
-from fringebench.study.stages.subjective_rules import (
-    SUBJECTIVE_ANALYSIS,
-    SUBJECTIVE_PLAN,
-    SUBJECTIVE_REFERENCE,
-    SUBJECTIVE_STIMULUS,
-)
-
-
+# A shot is a view, or a video's path of views, with its file's suffix.
 wildcard_constraints:
     shot="[^/]+",
 
@@ -13,18 +6,21 @@ wildcard_constraints:
 rule subjective_reference:
     """Render the original's view, or video, for the test."""
     input:
-        unpack(plan.inputs(SUBJECTIVE_REFERENCE)),
+        hologram=study.if_computed(rules.synthesize.output.hologram),
+        clip=study.clip_of("subjective_reference", rules.reference_view.output.record),
     output:
-        **plan.outputs(SUBJECTIVE_REFERENCE),
+        picture="subjective/stimuli/{hologram}/reference/{shot}",
+        amplitude="work/subjective/{hologram}/{shot}.npy",
+        record="work/records/subjective_reference/{hologram}/{shot}.json",
     params:
-        recipe=plan.recipe(SUBJECTIVE_REFERENCE),
+        job=study.job("subjective_reference"),
     log:
-        SUBJECTIVE_REFERENCE.log,
-    threads: plan.threads(SUBJECTIVE_REFERENCE)
+        "logs/subjective_reference/{hologram}/{shot}.log",
+    threads: study.threads("subjective_reference")
     resources:
-        **plan.resources(SUBJECTIVE_REFERENCE),
+        **study.resources("subjective_reference"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/subjective_reference.py"
 
@@ -32,18 +28,23 @@ rule subjective_reference:
 rule subjective_stimulus:
     """Decode a bitstream, and render it like the reference."""
     input:
-        unpack(plan.inputs(SUBJECTIVE_STIMULUS)),
+        bitstream=rules.encode.output.bitstream,
+        encoding=rules.encode.output.record,
+        reference=rules.subjective_reference.output.picture,
+        amplitude=rules.subjective_reference.output.amplitude,
+        clip=rules.subjective_reference.output.record,
     output:
-        **plan.outputs(SUBJECTIVE_STIMULUS),
+        picture="subjective/stimuli/{hologram}/{codec}/{plane}/{bitrate}/{shot}",
+        record="work/records/subjective_stimulus/{hologram}/{codec}/{plane}/{bitrate}/{shot}.json",
     params:
-        recipe=plan.recipe(SUBJECTIVE_STIMULUS),
+        job=study.job("subjective_stimulus"),
     log:
-        SUBJECTIVE_STIMULUS.log,
-    threads: plan.threads(SUBJECTIVE_STIMULUS)
+        "logs/subjective_stimulus/{hologram}/{codec}/{plane}/{bitrate}/{shot}.log",
+    threads: study.threads("subjective_stimulus")
     resources:
-        **plan.resources(SUBJECTIVE_STIMULUS),
+        **study.resources("subjective_stimulus"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/subjective_stimulus.py"
 
@@ -51,18 +52,29 @@ rule subjective_stimulus:
 rule subjective_plan:
     """Gather the stimuli into the folder that `fringebench subjective serve` shows."""
     input:
-        unpack(plan.inputs(SUBJECTIVE_PLAN)),
+        references=study.each("subjective_reference", rules.subjective_reference.output.picture),
+        stimuli=study.each("subjective_stimulus", rules.subjective_stimulus.output.picture),
+        records=[
+            *study.each("subjective_reference", rules.subjective_reference.output.record),
+            *study.each("subjective_stimulus", rules.subjective_stimulus.output.record),
+            *every_point(rules.encode.output.record),
+            *every_point(rules.decode.output.record),
+        ],
     output:
-        **plan.outputs(SUBJECTIVE_PLAN),
+        # The plan and not its folder: Snakemake would empty that, and the votes are in it.
+        plan="subjective/test/plan.json",
+        table="subjective/stimuli.csv",
+        section="work/sections/subjective_plan.html",
+        record="work/records/subjective_plan.json",
     params:
-        recipe=plan.recipe(SUBJECTIVE_PLAN),
+        job=study.job("subjective_plan"),
     log:
-        SUBJECTIVE_PLAN.log,
-    threads: plan.threads(SUBJECTIVE_PLAN)
+        "logs/subjective_plan.log",
+    threads: study.threads("subjective_plan")
     resources:
-        **plan.resources(SUBJECTIVE_PLAN),
+        **study.resources("subjective_plan"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/subjective_plan.py"
 
@@ -70,17 +82,20 @@ rule subjective_plan:
 rule subjective_analysis:
     """Turn the votes into tables, figures and a section of the report."""
     input:
-        unpack(plan.inputs(SUBJECTIVE_ANALYSIS)),
+        stimuli=rules.subjective_plan.output.table,
+        planning=rules.subjective_plan.output.record,
     output:
-        **plan.outputs(SUBJECTIVE_ANALYSIS),
+        folder=directory("subjective/analysis"),
+        section="work/sections/subjective_analysis.html",
+        record="work/records/subjective_analysis.json",
     params:
-        recipe=plan.recipe(SUBJECTIVE_ANALYSIS),
+        job=study.job("subjective_analysis"),
     log:
-        SUBJECTIVE_ANALYSIS.log,
-    threads: plan.threads(SUBJECTIVE_ANALYSIS)
+        "logs/subjective_analysis.log",
+    threads: study.threads("subjective_analysis")
     resources:
-        **plan.resources(SUBJECTIVE_ANALYSIS),
+        **study.resources("subjective_analysis"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/subjective_analysis.py"

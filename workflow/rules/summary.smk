@@ -1,21 +1,47 @@
-from fringebench.study.rules import FIGURES, REPORT, TABLES
-
-
 rule tables:
     """Gather all scores into tables, with Bjøntegaard deltas and the provenance."""
     input:
-        unpack(plan.inputs(TABLES)),
+        records=[
+            *every_point(rules.encode.output.record),
+            *every_point(rules.decode.output.record),
+            *every_view(rules.score_view.output.record),
+            *every_phase_map(rules.score_phase.output.record),
+            *study.each("synthesize", rules.synthesize.output.record),
+            *study.each("reference_view", rules.reference_view.output.record),
+            *study.each("reference_phase", rules.reference_phase.output.record),
+            *study.each("filter_reference", rules.filter_reference.output.record),
+            *study.each("score_filtered", rules.score_filtered.output.record),
+            *study.each("speckle_reference", rules.speckle_reference.output.record),
+            *study.each("speckle_filter", rules.speckle_filter.output.record),
+            *study.each("speckle_sheet", rules.speckle_sheet.output.record),
+            *study.each("speckle_test", rules.speckle_test.output.record),
+            *study.each("speckle_table", rules.speckle_table.output.record),
+            *study.each("subjective_reference", rules.subjective_reference.output.record),
+            *study.each("subjective_stimulus", rules.subjective_stimulus.output.record),
+            *study.each("subjective_plan", rules.subjective_plan.output.record),
+            *study.each("subjective_analysis", rules.subjective_analysis.output.record),
+        ],
     output:
-        **plan.outputs(TABLES),
+        rate_distortion="tables/rate_distortion.csv",
+        views="tables/views.csv",
+        bjontegaard="tables/bjontegaard.csv",
+        frames="tables/frames.csv",
+        lossless="tables/lossless.csv",
+        timings="tables/timings.csv",
+        markdown="tables/bjontegaard.md",
+        latex="tables/bjontegaard.tex",
+        provenance="provenance.json",
+        data="work/summary.json",
+        record="work/records/tables.json",
     params:
-        recipe=plan.recipe(TABLES),
+        job=study.job("tables"),
     log:
-        TABLES.log,
-    threads: plan.threads(TABLES)
+        "logs/tables.log",
+    threads: study.threads("tables")
     resources:
-        **plan.resources(TABLES),
+        **study.resources("tables"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/tables.py"
 
@@ -23,18 +49,19 @@ rule tables:
 rule figures:
     """Plot one hologram's curves."""
     input:
-        unpack(plan.inputs(FIGURES)),
+        data=rules.tables.output.data,
     output:
-        **plan.outputs(FIGURES),
+        folder=directory("figures/{hologram}"),
+        record="work/records/figures/{hologram}.json",
     params:
-        recipe=plan.recipe(FIGURES),
+        job=study.job("figures"),
     log:
-        FIGURES.log,
-    threads: plan.threads(FIGURES)
+        "logs/figures/{hologram}.log",
+    threads: study.threads("figures")
     resources:
-        **plan.resources(FIGURES),
+        **study.resources("figures"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/figures.py"
 
@@ -42,17 +69,27 @@ rule figures:
 rule report:
     """Put answer, curves, tables and pictures into one HTML file."""
     input:
-        unpack(plan.inputs(REPORT)),
+        data=rules.tables.output.data,
+        provenance=rules.tables.output.provenance,
+        tables=rules.tables.output.record,
+        figures=study.each("figures", rules.figures.output.folder),
+        figure_lists=study.each("figures", rules.figures.output.record),
+        sections=[
+            *study.each("speckle_table", rules.speckle_table.output.section),
+            *study.each("subjective_plan", rules.subjective_plan.output.section),
+            *study.each("subjective_analysis", rules.subjective_analysis.output.section),
+        ],
     output:
-        **plan.outputs(REPORT),
+        report="report.html",
+        record="work/records/report.json",
     params:
-        recipe=plan.recipe(REPORT),
+        job=study.job("report"),
     log:
-        REPORT.log,
-    threads: plan.threads(REPORT)
+        "logs/report.log",
+    threads: study.threads("report")
     resources:
-        **plan.resources(REPORT),
+        **study.resources("report"),
     conda:
-        "../../envs/environment.yaml"
+        ENVIRONMENT
     script:
         "../scripts/report.py"

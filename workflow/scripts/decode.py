@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.decode import decode
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.decode import decode
 
 run(decode, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.encode import encode
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.encode import encode
 
 run(encode, snakemake)

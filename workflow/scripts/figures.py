@@ -1,4 +1,4 @@
-from fringebench.report.figures import write_figures
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.summary.figures import write_figures
 
 run(write_figures, snakemake)

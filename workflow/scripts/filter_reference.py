@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.filtered import filter_reference
+from fringebench.jobs.task import run
+from fringebench.stages.filtered.views import filter_reference
 
 run(filter_reference, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.report.phase_scores import map_reference
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.phase import map_reference
 
 run(map_reference, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.reference_view import render_reference
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.views import render_reference
 
 run(render_reference, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.report.page import write_report
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.summary.page import write_report
 
 run(write_report, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.filtered import score_filtered
+from fringebench.jobs.task import run
+from fringebench.stages.filtered.views import score_filtered
 
 run(score_filtered, snakemake)

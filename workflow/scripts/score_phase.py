@@ -1,4 +1,4 @@
-from fringebench.report.phase_scores import score_phase
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.phase import score_phase
 
 run(score_phase, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.speckle_views import render_unfiltered
+from fringebench.jobs.task import run
+from fringebench.stages.speckle.views import render_unfiltered
 
 run(render_unfiltered, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.report.contact_sheet import write_sheet
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.speckle.sheet import write_sheet
 
 run(write_sheet, snakemake)

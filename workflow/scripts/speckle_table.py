@@ -1,4 +1,4 @@
-from fringebench.report.speckle_section import write_section
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.speckle.section import write_section
 
 run(write_section, snakemake)

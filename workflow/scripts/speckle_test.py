@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.speckle_test import write_test
+from fringebench.jobs.task import run
+from fringebench.stages.speckle.pair_test import write_test
 
 run(write_test, snakemake)

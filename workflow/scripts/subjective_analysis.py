@@ -1,4 +1,4 @@
-from fringebench.report.subjective_section import analyse_votes
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.subjective.analysis import analyse_votes
 
 run(analyse_votes, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.subjective_plan import plan_test
+from fringebench.jobs.task import run
+from fringebench.stages.subjective.gathering import plan_test
 
 run(plan_test, snakemake)

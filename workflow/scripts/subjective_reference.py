@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.subjective_stimuli import render_reference
+from fringebench.jobs.task import run
+from fringebench.stages.subjective.stimuli import render_reference
 
 run(render_reference, snakemake)

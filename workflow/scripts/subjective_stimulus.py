@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.subjective_stimuli import render_stimulus
+from fringebench.jobs.task import run
+from fringebench.stages.subjective.stimuli import render_stimulus
 
 run(render_stimulus, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.study.task import run
-from fringebench.study.tasks.synthesize import synthesize_hologram
+from fringebench.jobs.task import run
+from fringebench.stages.benchmark.synthesize import synthesize_hologram
 
 run(synthesize_hologram, snakemake)

@@ -1,4 +1,4 @@
-from fringebench.report.tables import write_tables
-from fringebench.study.task import run
+from fringebench.jobs.task import run
+from fringebench.stages.summary.tables import write_tables
 
 run(write_tables, snakemake)

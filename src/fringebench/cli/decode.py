@@ -29,6 +29,7 @@ def command(
     refuse_overwrite(out, [bitstream])
     stream = read_stream(bitstream)
     header, frames = unpack(stream)
+    name, codec = header.codec, None
     if out.suffix.lower() == ".jb2":
         from fringebench.coding.codecs.jbig2 import jbig2_file
 
@@ -39,8 +40,12 @@ def command(
         if not as_picture:
             check_writable(out)
         with prints_aside(), naming_flags(codec="study"):
-            codec = chosen_codec(header.codec, None, study) if study and not header.built_in else None
-            decoded = decode_stream(stream, codec)
+            if study and not header.built_in:
+                from fringebench.study.codecs import name_in_study
+
+                name = name_in_study(study, header.codec, bitstream)
+                codec = chosen_codec(name, None, study)
+            decoded = decode_stream(stream, codec, name)
             if as_picture:
                 write_png(out, decoded.data)
             else:
@@ -51,7 +56,7 @@ def command(
         "channels": header.channels,
         "frames": len(frames),
     }
-    show({"codec": header.codec, "plane": header.plane, "kind": header.kind, **size}, as_json)
+    show({"codec": name, "plane": header.plane, "kind": header.kind, **size}, as_json)
 
 
 def _fits_a_png(header: Header) -> bool:

@@ -13,7 +13,7 @@ from fringebench.support.shutdown import skip_last_collection
 
 # Each is a module of this package with a `command`: a function, or a Typer of subcommands.
 COMMANDS = (
-    *("run", "init", "info", "convert", "synthesize", "reconstruct", "encode", "decode", "compare"),
+    *("run", "pack", "init", "info", "convert", "synthesize", "reconstruct", "encode", "decode", "compare"),
     *("bd", "codecs", "phase", "despeckle", "assess", "subjective"),
 )
 

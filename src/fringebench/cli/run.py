@@ -24,21 +24,30 @@ def command(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Say what would run, why, and at what cost.")
     ] = False,
+    reuse: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="SOURCE", help="A pack or results folder to take results from; may be repeated."
+        ),
+    ] = None,
+    verify: Annotated[
+        int, typer.Option(metavar="N", min=0, help="Compute N reused points again, and compare them.")
+    ] = 0,
     as_json: Json = False,
 ) -> None:
     """Run a study, from encoding to the report. Only what has changed runs again."""
     from fringebench.cli import run_display
-    from fringebench.study.session import open_session
+    from fringebench.run.session import open_session
 
     study, extra = _split(arguments or [])
     dry_run = dry_run or not {"-n", "--dry-run", "--dryrun"}.isdisjoint(extra)
-    session = open_session(study, results, dry_run)
+    session = open_session(study, results, dry_run, reuse or (), verify)
     sys.exit(run_display.run(session, cores, extra, as_json))
 
 
 def _split(arguments: list[str]) -> tuple[Path, list[str]]:
     """The study, and Snakemake's arguments. The parser has dropped the `--` between them."""
-    from fringebench.study.installation import DEMO
+    from fringebench.run.installation import DEMO
 
     if not arguments or arguments[0].startswith("-"):
         return DEMO, arguments

@@ -12,10 +12,9 @@ from rich.table import Table
 
 from fringebench.cli.output import show, warn
 from fringebench.report.formats import Grid, bjontegaard_grid
-from fringebench.study.forecast import forecast
-from fringebench.study.rules import REPORT, TABLES
-from fringebench.study.runner import LOG, Outcome, run_workflow
-from fringebench.study.session import Session
+from fringebench.run.forecast import forecast
+from fringebench.run.runner import LOG, Outcome, run_workflow
+from fringebench.run.session import Session
 from fringebench.support.errors import FringebenchError
 from fringebench.support.jsonfiles import read_json
 
@@ -26,12 +25,13 @@ def run(session: Session, cores: int | None, extra: Sequence[str], as_json: bool
     """Run the session, and return the exit status."""
     for note in session.study.notes:
         warn(note)
+    session.tell = lambda line: print(line, file=sys.stderr)
     with _progress(hidden=session.dry_run) as progress:
         outcome = run_workflow(session, cores, extra, progress)
     if not outcome.succeeded:
         _explain_stop(session, outcome)
         return 1
-    planned = forecast(session.study, outcome.started)
+    planned = forecast(session.study, session.started)
     if session.dry_run:
         if as_json:
             show({**planned, "missing": session.study.missing}, as_json)
@@ -39,14 +39,17 @@ def run(session: Session, cores: int | None, extra: Sequence[str], as_json: bool
             _print_forecast(planned)
         return 0
     failures = [f"{job} failed: {reason}" for job, reason in session.failures()]
+    refuted = session.refutations()
     _print_failures(failures)
-    report = session.results / REPORT.outputs["report"]
+    _print_verdict(session, refuted)
+    report = session.results / session.layout.rules["report"]["report"].pattern
     if as_json:
-        show({"jobs": planned["jobs"], "failed": len(failures), "report": report}, as_json)
+        verified = {"verified": _points_verified(session), "refuted": refuted} if session.claimed else {}
+        show({"jobs": planned["jobs"], "failed": len(failures), "report": report, **verified}, as_json)
     elif report.exists():
-        _print_results(session, ran=bool(outcome.started))
+        _print_results(session, ran=bool(session.started))
         print(f"Report: {report}")
-    return 1 if failures else 0
+    return 1 if failures or refuted else 0
 
 
 @contextmanager
@@ -70,15 +73,15 @@ def _progress(hidden: bool) -> Iterator[Callable[[int, int], None]]:
 
 
 def _explain_stop(session: Session, outcome: Outcome) -> None:
-    if not outcome.started:
+    if not session.started and not outcome.failed:
         cause = outcome.errors[0].strip().rpartition("Error:\n")[2] if outcome.errors else "Interrupted."
         raise FringebenchError(cause)
     failures = []
     for job in dict.fromkeys(outcome.failed):
-        log = session.results / job.rule.log.format_map(job.wildcards)
+        log = session.results / (job.log or LOG)
         lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
         cause = lines[-1] if lines else "it was killed or never started, or the disk is full."
-        failures.append(f"{job} failed: {cause} ({log})")
+        failures.append(f"{job.name} failed: {cause} ({log})")
     _print_failures(failures)
     print(
         f"The run stopped; see {session.results / LOG}. The same command goes on from here.", file=sys.stderr
@@ -90,6 +93,23 @@ def _print_failures(failures: list[str]) -> None:
         print(f"Error: {failure}", file=sys.stderr)
     if len(failures) > _MOST_FAILURES_SHOWN:
         print(f"Error: {len(failures) - _MOST_FAILURES_SHOWN} more jobs failed.", file=sys.stderr)
+
+
+def _points_verified(session: Session) -> int:
+    return sum(job.rule == "decode" for job in session.claimed)
+
+
+def _print_verdict(session: Session, refuted: list[str]) -> None:
+    for line in refuted[:_MOST_FAILURES_SHOWN]:
+        print(f"Error: {line}", file=sys.stderr)
+    if refuted:
+        print(
+            f"Error: verification failed: {len(refuted)} reused scores differ from those computed here. "
+            "Do not trust that source: run the study without it, in a new results folder.",
+            file=sys.stderr,
+        )
+    elif session.claimed:
+        print(f"Verified: {_points_verified(session)} reused points, computed again, match.", file=sys.stderr)
 
 
 def _print_forecast(planned: dict[str, Any]) -> None:
@@ -113,7 +133,7 @@ def _size(megabytes: int) -> str:
 def _print_results(session: Session, ran: bool) -> None:
     if not ran:
         print("Nothing to do: all results are up to date.")
-    tables = read_json(session.results / TABLES.outputs["summary"])
+    tables = read_json(session.results / session.layout.rules["tables"]["data"].pattern)
     grid = bjontegaard_grid(tables["bjontegaard"], brief=True)
     if grid.rows:
         print(grid.caption)

@@ -24,13 +24,14 @@ from fringebench.support.errors import FringebenchError
 from fringebench.support.threads import thread_count
 
 
-def decode_stream(stream: bytes, codec: Codec | None = None) -> Hologram:
+def decode_stream(stream: bytes, codec: Codec | None = None, name: str | None = None) -> Hologram:
     """The hologram of a bitstream; the frames of a sequence are decoded as they are read.
 
     A built-in codec is named by the stream, and `codec` is then not used. A user's must be given.
+    `name` is what messages call it.
     """
     header, records = container.unpack(stream)
-    caller = Caller(_decoder(header, codec), header.codec)
+    caller = Caller(_decoder(header, codec), name or header.codec)
     if not isinstance(caller.codec, FfmpegCodec):  # what ffmpeg may lack is the encoder
         caller.require_installed()
     job = (caller.codec, header.shape, header.kind, header.plane, thread_count())

@@ -1,5 +1,6 @@
 """From a hologram to its bitstream, a frame at a time."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,11 +50,12 @@ def encode_hologram(
     plane: str = "hologram",
     distance: float | None = None,
     name: str | None = None,
+    label: str | None = None,
 ) -> Encoded:
     """Code at a `bitrate` (per sample and channel), at a fixed `setting`, or without loss at a `precision`.
 
     `distance` (metres) is the object plane's, and only a hint in the hologram plane. `name` is what a study
-    calls the codec: messages use it, and the stream of a user's codec records it.
+    calls the codec: messages use it, and the stream of a user's codec records it, or `label` in its place.
     """
     if [bitrate, setting, precision].count(None) != 2:
         raise FringebenchError("Give either a bit rate or lossless coding: one, and not both.")
@@ -62,6 +64,8 @@ def encode_hologram(
     _check_request(caller, hologram.kind, bitrate, precision, plane, distance)
     caller.require_installed()
     header = _header(hologram, caller, precision, distance if plane == "object" else None)
+    if label and not header.built_in:
+        header = replace(header, codec=label)
     pixels, count = hologram.rows * hologram.cols, hologram.frames
     target = None if bitrate is None else bitrate * hologram.channels
     budget = None if target is None else container.record_budget(header, count, target * pixels / 8)

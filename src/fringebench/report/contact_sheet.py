@@ -1,15 +1,13 @@
-"""The rule `speckle_sheet`: a view with its homogeneous regions, above a detail through every filter."""
+"""A contact sheet: a view with its homogeneous regions, above a detail through every filter."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from fringebench.metrics.no_reference.inputs import blocks_of, luma
 from fringebench.metrics.no_reference.regions import Region
-from fringebench.study.task import Task
-from fringebench.support.images import read_png, write_png
 
 REGION_COLOUR, DETAIL_COLOUR = (230, 159, 0), (86, 180, 233)
 _DETAIL, _OVERVIEW, _GAP, _CAPTION = 224, 456, 8, 20  # pixels
@@ -19,15 +17,16 @@ _BLOCK = 8
 Cell = tuple[str, Image.Image]  # caption and picture
 
 
-def write_sheet(task: Task) -> None:
-    original = read_png(task.inputs["original"])
+def contact_sheet(
+    original: np.ndarray, regions: Sequence[Region], filtered: Iterable[tuple[Mapping[str, Any], np.ndarray]]
+) -> np.ndarray:
+    """The sheet, as uint8 rows x cols x 3. Each picture comes with its filter, level and parameters."""
     detail = busiest_detail(original)
     rows: dict[str, list[Cell]] = {}
-    for cell, path in zip(task.settings["cells"], task.inputs["images"], strict=True):
+    for cell, picture in filtered:
         row = rows.setdefault(cell["filter"], [(f"{cell['filter']} 0: unfiltered", _cut(original, detail))])
-        row.append((f"{cell['filter']} {cell['level']}: {cell['parameters']}", _cut(Path(path), detail)))
-    regions = [Region(*region) for region in task.result_of("reference")["regions"]]
-    write_png(task.outputs["sheet"], np.asarray(_laid_out(_overview(original, regions, detail), rows)))
+        row.append((f"{cell['filter']} {cell['level']}: {cell['parameters']}", _cut(picture, detail)))
+    return np.asarray(_laid_out(_overview(original, regions, detail), rows))
 
 
 def busiest_detail(picture: np.ndarray) -> Region:
@@ -45,8 +44,8 @@ def busiest_detail(picture: np.ndarray) -> Region:
     return Region(int(top) * _BLOCK, int(left) * _BLOCK, rows, cols)
 
 
-def _cut(picture: np.ndarray | Path, region: Region) -> Image.Image:
-    pixels = region.of(read_png(picture) if isinstance(picture, Path) else picture)
+def _cut(picture: np.ndarray, region: Region) -> Image.Image:
+    pixels = region.of(picture)
     return Image.fromarray((pixels >> 8 * (pixels.itemsize - 1)).astype(np.uint8)).convert("RGB")
 
 

@@ -1,4 +1,4 @@
-"""The rule `figures`: one hologram's rate-distortion plots."""
+"""Rate-distortion plots."""
 
 import math
 import textwrap
@@ -11,37 +11,13 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from fringebench.metrics.table import METRICS, PHASE_LIMIT
-from fringebench.report.rows import Row, finite, grouped
+from fringebench.report.rows import Row, grouped
 from fringebench.report.style import LINE_STYLES, journal_figure, look, save_figure
-from fringebench.stages.summary.comparison import corner_rows
-from fringebench.stages.summary.rows import read_summary
-from fringebench.study.task import Task
 
 _PLOT_INCHES = 2.3
 _LEGEND_LINE_INCHES = 0.15
 _LEGEND_LETTERS = 54  # what fits across a column
 _WIDE_RATES = 300  # highest over lowest; beyond it, labels at 1, 2 and 5 would run into each other
-
-
-def write_figures(task: Task) -> dict[str, list[str]]:
-    """Plot every metric that the hologram has. The result lists the figures, in order."""
-    summary, folder = read_summary(task.inputs["summary"]), task.outputs["folder"]
-    folder.mkdir(parents=True, exist_ok=True)
-    name, codecs = task.settings["name"], task.settings["codecs"]
-    points = [
-        row for row in summary["rate_distortion"] if row["hologram"] == name and row["status"] != "failed"
-    ]
-    made = []
-    for metric in METRICS:
-        if rows := [row for row in points if finite(row.get(metric))]:
-            plot_curves(rows, metric, codecs, folder / metric)
-            made.append(metric)
-    if pair := task.settings["centre_and_corner"]:
-        views = [row for row in summary["views"] if row["hologram"] == name]
-        if rows := corner_rows(views, *pair):
-            plot_corner(rows, pair, codecs, folder / "corner")
-            made.append("corner")
-    return {"figures": made}
 
 
 def plot_curves(rows: list[Row], metric: str, codecs: list[str], stem: Path) -> None:

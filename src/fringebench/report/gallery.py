@@ -10,7 +10,6 @@ from fringebench.metrics.table import METRICS
 from fringebench.report.formats import grid_of
 from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, curve_name, grouped
 from fringebench.support.images import open_own_picture
-from fringebench.support.jsonfiles import read_json
 
 _BUDGET_BYTES = 12 * 10**6  # before base64; mail servers stop at about 25 MB
 _SIDES = (512, 384, 256, 192, 128, 96)
@@ -45,9 +44,7 @@ def viewers(pictures: list[Row], tables: dict[str, list[Row]]) -> list[dict[str,
             if "viewpoint" in row:
                 choice |= {"Viewpoint": row["viewpoint"], "Distance": f"{1000 * row['distance']:.8g} mm"}
             shown = {role: place[row[role]] for role in ("reference", "decoded")}
-            # A map's caption gives its colour scale.
-            labels = [read_json(path)["result"]["caption"] for path in row.get("records", ())]
-            labels = labels or ["Reference", "Decoded"]
+            labels = row["captions"] or ["Reference", "Decoded"]
             entries.append(
                 {"choice": choice, **shown, "labels": labels, "scores": _caption(point["bpp"], scores)}
             )

@@ -1,1 +1,1 @@
-"""What the rules of the workflow do: a folder for each stage."""
+"""A folder for each stage: `settings` types its jobs, `planning` lists them, and the rest does their work."""

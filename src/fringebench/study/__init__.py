@@ -1,1 +1,1 @@
-"""A study file, the jobs that follow from it, and one function for each workflow rule."""
+"""The study file, read into a validated `Study`."""

@@ -77,20 +77,20 @@ def under_key(key: str) -> Iterator[None]:
 
 
 class Rate(NamedTuple):
-    bpp: float  # per channel
+    value: float  # bits per sample and channel
     text: str  # as typed
 
 
 def _rate(value: Any) -> Rate:
     if isinstance(value, Rate):
         return value
-    bpp = parse_number(re.sub(r"\s*bpp$", "", as_typed(value)), "a bit rate")
-    if not 0 < bpp <= HIGHEST_BITRATE:
+    number = parse_number(re.sub(r"\s*bpp$", "", as_typed(value)), "a bit rate")
+    if not 0 < number <= HIGHEST_BITRATE:
         raise FringebenchError(
             f"{as_typed(value)} is not a bit rate. Give bits per sample and channel, above 0 and at most "
             f"{HIGHEST_BITRATE}, with a decimal point: 0.25."
         )
-    return Rate(bpp, as_typed(value))
+    return Rate(number, as_typed(value))
 
 
 def _name(value: Any) -> str:
@@ -105,7 +105,7 @@ def items_of(value: Any) -> list[Any]:
 
 
 Name = Annotated[str, PlainValidator(_name)]
-Bitrate = Annotated[Rate, PlainValidator(_rate), PlainSerializer(lambda rate: rate.bpp)]
+Bitrate = Annotated[Rate, PlainValidator(_rate), PlainSerializer(lambda rate: rate.value)]
 Number = Annotated[float, BeforeValidator(lambda value: parse_number(value, "the value"))]
 Length = Annotated[float, BeforeValidator(lambda value: parse_length(value, "the value"))]
 Size = Annotated[tuple[int, int], PlainValidator(lambda value: parse_size(value, "the value"))]

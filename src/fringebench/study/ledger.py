@@ -1,26 +1,32 @@
-"""Checksums of a study's input files, remembered so that each large file is read once."""
+"""Checksums of files, remembered so that each large file is read once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
-from fringebench.study.fingerprint import file_sha256
-from fringebench.study.folder import LEDGER, read_stored
-from fringebench.study.task import RESULTS_FORMAT
-from fringebench.support.jsonfiles import write_json
+from fringebench.support.checksums import file_sha256
 
 _QUICK_BYTES = 50 * 10**6
 
 
 class Ledger:
-    """Jobs depend on what a file holds, so touching, copying or moving it reruns nothing."""
+    """Jobs depend on what a file holds, so touching, copying or moving it reruns nothing.
 
-    def __init__(self, results: Path, dry_run: bool) -> None:
-        self._path = results / LEDGER
-        stored = read_stored(self._path)
-        self._files = stored["files"] if stored else {}
-        self._checked = set(stored["checked"] if stored else ())
-        self._dry_run = dry_run
-        self._nothing_to_compare = dry_run and not (results / LEDGER).with_name("records").exists()
+    Args:
+        remembered: what `remembered()` gave at the end of an earlier run.
+        quick: skip the checks of samples that would take long, as a dry run does.
+        blind: read no file for its checksum, since there is no result to compare with.
+    """
+
+    def __init__(
+        self, remembered: Mapping[str, Any] | None = None, quick: bool = False, blind: bool = False
+    ) -> None:
+        remembered = remembered or {}
+        self._files = dict(remembered.get("files", {}))
+        self._checked = set(remembered.get("checked", ()))
+        self._watched = dict(remembered.get("watched", {}))
+        self._quick = quick
+        self.blind = blind
 
     def checksum(self, path: Path) -> str:
         status = path.stat()
@@ -28,18 +34,25 @@ class Ledger:
         stamp = [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
         known = self._files.get(str(path))
         if not known or known["stamp"] != stamp:
-            if self._nothing_to_compare:
+            if self.blind:
                 return "unread"
             known = self._files[str(path)] = {"stamp": stamp, "sha256": file_sha256(path)}
         return known["sha256"]
 
+    def has_changed(self, path: Path, since: str) -> bool:
+        """Whether the file differs from when it was first seen under the label `since`."""
+        if self.blind:
+            return False
+        # Reading every large file near a codec would take long, so those go by their size and date.
+        status = path.stat()
+        now = self.checksum(path) if status.st_size < _QUICK_BYTES else [status.st_size, status.st_mtime_ns]
+        return self._watched.setdefault(since, now) != now
+
     def check_once(self, identity: str, size: int, check: Callable[[], object]) -> None:
-        """Run a check of `size` bytes unless it has passed before. A dry run skips those that take long."""
-        if identity not in self._checked and not (self._dry_run and size > _QUICK_BYTES):
+        """Run a check of `size` bytes unless it has passed before."""
+        if identity not in self._checked and not (self._quick and size > _QUICK_BYTES):
             check()
             self._checked.add(identity)
 
-    def save(self) -> None:
-        write_json(
-            self._path, {"format": RESULTS_FORMAT, "files": self._files, "checked": sorted(self._checked)}
-        )
+    def remembered(self) -> dict[str, Any]:
+        return {"files": self._files, "checked": sorted(self._checked), "watched": self._watched}

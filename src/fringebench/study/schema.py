@@ -20,7 +20,7 @@ from fringebench.study.fields import (
     Several,
     Size,
 )
-from fringebench.study.stages import EXTENSIONS
+from fringebench.study.sections import SECTIONS
 from fringebench.study.viewpoints import Viewpoints
 from fringebench.study.yaml_file import as_typed
 from fringebench.support.errors import FringebenchError, choose
@@ -41,6 +41,8 @@ class HologramEntry(Section):
     model_config = ConfigDict(extra="allow")
 
     path: Names | None = None
+    each: Names | None = None
+    group: Name | None = None
     synthetic: Names | None = None
     pleno: Name | None = None
     revision: Name | None = None
@@ -89,15 +91,17 @@ def _codec_table(given: Any) -> Any:
 
 
 Codecs = Annotated[dict[str, dict[str, Any]], BeforeValidator(_codec_table)]
+KeptViews = Annotated[str, PlainValidator(lambda word: choose("choice", word, ("all", "previews")))]
 Interpolation = Annotated[str, PlainValidator(lambda name: choose("interpolation", name, INTERPOLATIONS))]
 
 
 class StudyFile(Section):
-    """The top level. The sections of `EXTENSIONS` are in `model_extra`."""
+    """The top level. The sections of `SECTIONS` are in `model_extra`."""
 
     model_config = ConfigDict(extra="allow")
 
     title: Name | None = None
+    defaults: HologramEntry = HologramEntry()
     holograms: dict[str, HologramEntry] = Field(default_factory=dict)
     codecs: Codecs = Field(default_factory=dict)
     bitrates: Several[Bitrate] = CTC_BITRATES
@@ -108,7 +112,9 @@ class StudyFile(Section):
     interpolation: Interpolation = "pchip"
     skip_missing: bool = False
     full_views: bool = False
+    keep_views: KeptViews = "all"
+    reuse: Names = Field(default_factory=list)
 
     @classmethod
     def known_keys(cls) -> list[str]:
-        return [*cls.model_fields, *EXTENSIONS]
+        return [*cls.model_fields, *SECTIONS]

@@ -6,8 +6,6 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fringebench.holograms import catalogue
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.loading import READING_KEYS, files_of, open_hologram
@@ -15,13 +13,11 @@ from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
 from fringebench.holograms.settings import Optics, Rendering
 from fringebench.holograms.synthesis.options import SCENE_OPTIONS
 from fringebench.holograms.synthesis.scenes import describe
-from fringebench.study import costs
-from fringebench.study.job import Job, digest_of
 from fringebench.study.ledger import Ledger
-from fringebench.study.rules import SYNTHESIZE
 from fringebench.study.schema import HologramEntry
 from fringebench.study.viewpoints import Position
 from fringebench.study.yaml_file import plain
+from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError
 
 _WINDOWED = ("npy", "hdf5")  # formats of which a part can always be read alone
@@ -50,7 +46,7 @@ class Source:
     defaults: Defaults
     files: tuple[Path, ...]
     paths: Sequence[str] = ()  # as the reader takes them; none for a scene
-    synthesis: Job | None = None
+    scene: tuple[Any, dict[str, Any], str] | None = None  # its name, options and folder, for `synthesize`
     resident_bytes: int = 0  # what the reader holds, where a format must be decoded whole
 
     @property
@@ -69,7 +65,7 @@ def locate(folder: Path, typed: str) -> Path:
     return path if path.exists() else folder / Path(typed.replace("\\", "/")).expanduser()
 
 
-def find_source(entry: HologramEntry, wildcard: str, folder: Path, ledger: Ledger) -> Source:
+def find_source(entry: HologramEntry, folder: Path, ledger: Ledger) -> Source:
     extra = {key: plain(value) for key, value in (entry.model_extra or {}).items()}
     settings = {key: value for key, value in extra.items() if key in SETTING_NAMES}
     scene_options = {key: value for key, value in extra.items() if key in SCENE_OPTIONS}
@@ -79,7 +75,7 @@ def find_source(entry: HologramEntry, wildcard: str, folder: Path, ledger: Ledge
             raise FringebenchError(
                 f"'{min(for_files)}' is for files, and this hologram is computed. Remove it."
             )
-        return _computed(entry.synthetic, settings | scene_options | reading, wildcard, folder, ledger)
+        return _computed(entry.synthetic, settings | scene_options | reading, folder, ledger)
     if entry.synthetic or not entry.path:
         raise FringebenchError("give either `path` for a file or `synthetic` for a computed hologram.")
     if scene_options:
@@ -123,21 +119,17 @@ def _from_catalogue(entry: catalogue.Entry | None, shape: tuple[int, ...]) -> De
     return Defaults(entry.view_distances, entry.object_distance, aperture, entry.viewpoints, bandwidth)
 
 
-def _computed(
-    scene: list[str], options: dict[str, Any], wildcard: str, folder: Path, ledger: Ledger
-) -> Source:
+def _computed(scene: list[str], options: dict[str, Any], folder: Path, ledger: Ledger) -> Source:
     name = scene[0] if len(scene) == 1 else scene
     found = describe(name, folder=folder, **options)
     optics, rendering = resolve_settings(**found.settings)
     # The side band is both a way of viewing and a part of how a binary hologram is made.
     of_views = asdict(rendering).keys() - {"sideband"}
-    origin = {
+    origin: dict[str, Any] = {
         "scene": name,
         "options": {key: value for key, value in options.items() if key not in of_views},
         "checksums": [ledger.checksum(file) for file in found.files],
     }
-    cost = costs.synthesis(math.prod(found.shape), np.dtype(found.dtype).itemsize)
-    job = Job(SYNTHESIZE, {"hologram": wildcard}, origin, paths={"folder": str(folder)}, cost=cost)
     defaults = Defaults(found.distances, found.object_distance, found.aperture)
     return Source(
         found.shape,
@@ -146,8 +138,19 @@ def _computed(
         found.dtype,
         optics,
         rendering,
-        origin,
+        scene_without_paths(origin),
         defaults,
         found.files,
-        synthesis=job,
+        scene=(name, origin["options"], str(folder)),
     )
+
+
+def scene_without_paths(origin: Mapping[str, Any]) -> dict[str, Any]:
+    """A scene's files count by their checksums alone."""
+    if not origin["checksums"]:
+        return dict(origin)
+    names = [origin["scene"]] if isinstance(origin["scene"], str) else origin["scene"]
+    options = {
+        key: "file" if key == "depth_map" and value else value for key, value in origin["options"].items()
+    }
+    return {**origin, "scene": [Path(name).suffix.lower() or name for name in names], "options": options}

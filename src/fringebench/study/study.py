@@ -1,5 +1,6 @@
 """A study file, read and checked whole."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
@@ -7,14 +8,19 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fringebench.coding.capabilities import planes_for, precisions_for
+from fringebench.holograms.cautions import cautions_about
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.sources import MissingFiles
 from fringebench.study.codecs import StudyCodec, resolve_codec
+from fringebench.study.entries import hologram_entries
 from fringebench.study.fields import under_key, validate
 from fringebench.study.holograms import StudyHologram, resolve_hologram
-from fringebench.study.job import slug
 from fringebench.study.ledger import Ledger
+from fringebench.study.names import slug
 from fringebench.study.schema import StudyFile
+from fringebench.study.source import locate
 from fringebench.study.yaml_file import read_yaml
+from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError, choose
 
 FLOAT_BASELINE = "shuffle-zstd"
@@ -33,7 +39,9 @@ class Study:
     lossless: bool
     interpolation: str
     full_views: bool
-    sections: dict[str, Any]  # the `Settings` of each extension that the study uses
+    keep_views: str  # `all` or `previews`
+    reuse: list[Path]  # packs and results folders
+    sections: dict[str, Any]  # the `Settings` of each optional section that the study uses
     missing: list[str]  # holograms that were left out for want of their files
 
     @property
@@ -43,7 +51,29 @@ class Study:
         for name, hologram in self.holograms.items():
             if not hologram.viewing.distances and not hologram.metrology:
                 notes.append(f"{name} has no `distances`, so no view of it is scored.")
+            notes += [f"{name}: {caution}" for caution in cautions_about(hologram.source.files)]
         return notes
+
+    def unnoticed_edits(self) -> list[str]:
+        """Warnings of data beside a user's codec that has changed, though the codec counts as the same."""
+        inputs = {file.resolve() for hologram in self.holograms.values() for file in hologram.source.files}
+        warnings = []
+        for name, codec in self.codecs.items():
+            edited = [
+                file.name
+                for file in codec.unlisted
+                if file.suffix.lower() not in (".yaml", ".yml", ".txt", ".csv")  # studies, logs and tables
+                and file.resolve() not in inputs
+                and self.ledger.has_changed(
+                    file, digest_of([codec.traits, os.path.relpath(file, self.folder)])
+                )
+            ]
+            if edited:
+                warnings.append(
+                    f"{', '.join(edited[:5])}, beside the codec '{name}', changed since its results were "
+                    "made. If the codec reads that, list it under `files`, and the codec runs again."
+                )
+        return warnings
 
     def hologram(self, name: str) -> StudyHologram:
         return self.holograms[name if name in self.holograms else choose("hologram", name, self.holograms)]
@@ -67,7 +97,7 @@ def load_study(path: Path, ledger: Ledger) -> Study:
 def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
     folder = path.absolute().parent
     mistakes: list[str] = []
-    missing: list[str] = []
+    entries, missing = hologram_entries(file, folder)
 
     def each(key: str, names: Iterable[str], resolve: Callable[[str], Resolved]) -> dict[str, Resolved]:
         resolved = {}
@@ -87,7 +117,9 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
     extensions = file.model_extra or {}
     sections = each("", extensions, lambda key: _section(key, extensions[key]))
     codecs = each("codecs.", given, lambda name: resolve_codec(name, given[name], folder, ledger))
-    holograms = each("holograms.", file.holograms, lambda name: resolve_hologram(name, file, folder, ledger))
+    holograms = each(
+        "holograms.", entries, lambda name: resolve_hologram(name, entries[name], file, folder, ledger)
+    )
     if mistakes:
         raise FringebenchError("\n".join(mistakes))
     if not file.holograms:
@@ -112,13 +144,15 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
         file.lossless,
         file.interpolation,
         file.full_views,
+        file.keep_views,
+        [locate(folder, typed) for typed in file.reuse],
         sections,
         missing,
     )
 
 
 def _section(key: str, given: Any) -> Any:
-    return validate(import_module(f"fringebench.study.stages.{key}").Settings, given)
+    return validate(import_module(f"fringebench.study.sections.{key}").Settings, given)
 
 
 def _refuse_twins(key: str, names: Iterable[str]) -> None:
@@ -136,11 +170,11 @@ def _refuse_uncoded(hologram: StudyHologram, codecs: Iterable[StudyCodec], lossl
     for entry in codecs:
         if planes_for(entry.codec, kind) and (hologram.bitrates or entry.codec.fixed_settings()):
             return
-        if precisions_for(entry.codec, kind) and (lossless or kind == "binary"):
+        if precisions_for(entry.codec, kind) and (lossless or not KINDS[kind].lossy):
             return
     cure = (
         "Add the codec `jbig2`."
-        if kind == "binary"
+        if KINDS[kind].bilevel
         else "Add a codec such as `hevc` and bit rates, or `lossless`."
     )
     raise FringebenchError(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from fringebench.holograms.kinds import KINDS
 from fringebench.study.fields import under_key
 from fringebench.study.schema import HologramEntry
 from fringebench.study.source import Source
@@ -28,10 +29,10 @@ class Viewing:
     clip_view: tuple[Position, float]
 
     def arguments(self, position: Position, distance: float) -> dict[str, Any]:
-        """One view, as `tasks.inputs.render` takes it."""
+        """One view, as `plan_for` takes it."""
         return {"distance": distance, "h_pos": position[0], "v_pos": position[1], **self.options}
 
-    def plan(self, position: Position, distance: float) -> ViewPlan:
+    def geometry(self, position: Position, distance: float) -> ViewPlan:
         """Check one view, and give its aperture and size."""
         source = self.source
         return plan_view(
@@ -55,7 +56,7 @@ def resolve_viewing(
 ) -> Viewing:
     given = source.defaults.distances if entry.distances is None else entry.distances
     distances = tuple(dict.fromkeys(distance + 0.0 for distance in given))
-    if source.kind == "metrology":
+    if not KINDS[source.kind].viewed:
         if keys := [
             key for key in _VIEW_KEYS if getattr(entry, key) and (key != "distances" or any(distances))
         ]:
@@ -79,11 +80,11 @@ def resolve_viewing(
     )
     clip = parse_clip((entry.clip_min, entry.clip_max))
     viewing = Viewing(source, distances, {}, named, _options(entry, source, distances), clip, clip_view)
-    viewing.plan(*clip_view)
+    viewing.geometry(*clip_view)
     first_with: dict[tuple, str] = {}
     for name, position in named.items():
         with under_key(f"viewpoint '{name}'"):
-            first_with.setdefault(tuple(viewing.plan(position, z).window for z in distances), name)
+            first_with.setdefault(tuple(viewing.geometry(position, z).window for z in distances), name)
     viewing.viewpoints.update({name: named[name] for name in first_with.values()})
     return viewing
 

@@ -1,6 +1,6 @@
 """A user's programs as a codec. docs/adding-a-codec.md describes the options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -28,10 +28,12 @@ _PLACEHOLDERS = {
 
 @dataclass(frozen=True)
 class Options:
-    decode: Any
-    encode: Any = None
-    encode_lossless: Any = None
-    decode_lossless: Any = None
+    """Those with `compare=False` do not count as they are typed: commands and files count by content."""
+
+    decode: Any = field(compare=False)
+    encode: Any = field(default=None, compare=False)
+    encode_lossless: Any = field(default=None, compare=False)
+    decode_lossless: Any = field(default=None, compare=False)
     precisions: tuple[Literal["binary", "int16", "int32", "float32"], ...] = ()
     format: Format = "npy"
     takes: Literal["floats", "pictures"] | None = None
@@ -42,8 +44,8 @@ class Options:
     integer: bool = False
     logarithmic: bool = False
     suffix: str = ".bin"
-    timeout: float = DEFAULT_TIMEOUT
-    files: tuple[Path, ...] = ()
+    timeout: float = field(default=DEFAULT_TIMEOUT, compare=False)
+    files: tuple[Path, ...] = field(default=(), compare=False)
     version: str = ""
 
     @property

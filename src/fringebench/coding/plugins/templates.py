@@ -53,6 +53,15 @@ class Template:
         program = None if self.words[0] == "{python}" else self._program()
         return [file for file in (program, *named) if file and file.is_file()]
 
+    def without_paths(self) -> list[str]:
+        """The words, with `file` for each of `files`, which count by their content."""
+        named = [self._file_in(word) for word in self.words[1:]]
+        arguments = [
+            f"{option}file" if file and file.is_file() else word
+            for word, (option, file) in zip(self.words[1:], named, strict=True)
+        ]
+        return ["{python}" if self.words[0] == "{python}" else "file", *arguments]
+
     def missing(self) -> str | None:
         if not self._program():
             cure = "write {python}" if self.words[0].startswith("python") else "check its path and mode"

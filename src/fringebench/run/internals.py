@@ -1,0 +1,261 @@
+"""All that touches Snakemake beyond its documented interfaces. tests/study/test_internals.py checks each use.
+
+Snakemake has no hook between reading the rules and building its graph, where the results folder must be put
+in order, no way to make a file again without rerunning all its readers, and no setting
+that turns its check of dates off.
+"""
+
+import contextlib
+import logging
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from snakemake.io import AnnotatedString, is_flagged
+from snakemake.logging import DefaultFormatter, logger
+from snakemake.settings.enums import RerunTrigger
+from snakemake_interface_executor_plugins.settings import ExecMode
+from snakemake_interface_logger_plugins.common import LogEvent
+
+from fringebench.jobs.layout import Output
+
+
+class Chosen(NamedTuple):
+    """A job that Snakemake is about to run."""
+
+    rule: str
+    wildcards: dict[str, str]
+    threads: int
+
+
+class Workflow:
+    """Snakemake's `workflow`, as far as we need it."""
+
+    def __init__(self, workflow: Any) -> None:
+        self._workflow = workflow
+        self._names: dict[Any, str] = {}  # our name for each of our rules; a user's `use rule` may rename it
+        _make_interpreter_path_safe()
+        from snakemake.dag import DAG  # which can be imported only after the rest of Snakemake
+
+        # Snakemake fails a job whose input is dated in the future, as after a copy from another time zone.
+        DAG.check_output_mtime = _check_no_dates
+
+    @property
+    def is_submitted_job(self) -> bool:
+        return self._workflow.exec_mode != ExecMode.DEFAULT
+
+    @property
+    def is_dry_run(self) -> bool:
+        return bool(self._workflow.output_settings.dryrun)
+
+    @property
+    def has_own_directory(self) -> bool:
+        """Whether `--directory` was given."""
+        return bool(self._workflow.overwrite_workdir)
+
+    @property
+    def config_files(self) -> list[Path]:
+        return list(map(Path, self._workflow.overwrite_configfiles or ()))
+
+    @property
+    def config_keys(self) -> set[str]:
+        """Those given with `--config`."""
+        return set(self._workflow.config_settings.config)
+
+    def limit_memory(self, megabytes: Callable[[], int]) -> None:
+        """On one machine, make this the default of `--resources mem_mb`."""
+        workflow = self._workflow
+        if workflow.resource_settings.nodes is None and "mem_mb" not in workflow.global_resources:
+            workflow.global_resources["mem_mb"] = megabytes()
+
+    @property
+    def memory_limit_mb(self) -> int | None:
+        """None on a cluster."""
+        return self._workflow.global_resources.get("mem_mb").value if self._workflow.local_exec else None
+
+    def outputs_of(self, rules: Any, name: str) -> dict[str, Output]:
+        """The named outputs of one of our rules; none if the workflow lacks it."""
+        try:
+            proxy = getattr(rules, name)
+        except Exception:  # a WorkflowError, where getattr's default expects an AttributeError
+            return {}
+        self._names[proxy.rule] = name
+        flagged = dict(proxy.rule.output.items())
+        return {
+            key: Output(str(pattern), bool(is_flagged(flagged[key], "temp")))
+            for key, pattern in proxy.output.items()
+            if isinstance(pattern, str)
+        }
+
+    def around_graph(
+        self,
+        before: Callable[[set[str]], Path],
+        is_pending: Callable[[str, dict[str, str]], bool],
+        after: Callable[[list[Chosen]], None],
+    ) -> None:
+        """For a run or a dry run, take part in Snakemake's choice of the jobs to run.
+
+        `before` gets the rules that the user forces, and returns the folder to work in. `after` gets
+        the jobs that are chosen.
+        """
+        workflow = self._workflow
+        execute, build_dag = workflow.execute, workflow._build_dag
+
+        def build_and_tell() -> None:
+            self._spare_finished_jobs(is_pending)
+            build_dag()
+            ours = (job for job in workflow.dag.needrun_jobs() if job.rule in self._names)
+            after([self._chosen(job) for job in ours])
+
+        def prepare_and_execute(*arguments: Any, **keywords: Any) -> Any:
+            settings = workflow.dag_settings
+            forced = {
+                n for rule, n in self._names.items() if settings.forceall or rule.name in settings.forcerun
+            }
+            os.chdir(before(forced))
+            # The other triggers go by paths and by the dates of scripts, so a reinstall would redo all.
+            settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
+            # Our own lock ends with the process, so a kill needs no `--unlock`.
+            workflow.execution_settings.lock = False
+            # A job of ours that has its record is complete. That need not hold for a user's rules.
+            if all(rule in self._names or not rule.output for rule in workflow.rules):
+                workflow.execution_settings.ignore_incomplete = True
+            workflow._build_dag = build_and_tell
+            return execute(*arguments, **keywords)
+
+        workflow.execute = prepare_and_execute
+
+    def _spare_finished_jobs(self, is_pending: Callable[[str, dict[str, str]], bool]) -> None:
+        """Snakemake reruns every reader of a file that is newer, or made again, such as a decoded hologram.
+
+        A finished job of ours runs again only if a job that runs needs a file of it that is not there.
+        """
+        dag = self._workflow.dag
+        update_needrun = dag.update_needrun
+
+        def is_wanted(job: Any) -> bool:
+            if (
+                job.rule not in self._names
+                or dag.reason(job).forced
+                or is_pending(self._names[job.rule], job.wildcards_dict)
+            ):
+                return True
+            return job in dag.targetjobs and bool(dag.reason(job).missing_output)
+
+        async def update_and_spare(*arguments: Any, **keywords: Any) -> None:
+            for job in dag.jobs:
+                for file in job.input if job.rule in self._names else ():
+                    _make_ancient(file)
+            await update_needrun(*arguments, **keywords)
+            waiting = list(filter(is_wanted, dag._needrun))
+            needed = set(waiting)
+            while waiting:
+                for earlier, files in dag._dependencies[waiting.pop()].items():
+                    if (
+                        earlier in dag._needrun
+                        and earlier not in needed
+                        and [f async for f in earlier.missing_output(files)]
+                    ):
+                        needed.add(earlier)
+                        waiting.append(earlier)
+            for job in dag._needrun - needed:
+                dag.reason(job).clear()
+                dag._needrun.remove(job)
+                del dag._n_until_ready[job]
+            for job in needed:
+                dag._n_until_ready[job] = len(needed.intersection(dag._dependencies[job]))
+            dag._len = len(dag._finished | needed)
+
+        dag.update_needrun = update_and_spare
+
+    def _chosen(self, job: Any) -> Chosen:
+        return Chosen(self._names[job.rule], job.wildcards_dict, job.threads)
+
+
+def _make_ancient(file: Any) -> None:
+    """As `ancient()` does. That marks a rule's output for every rule that reads it, the user's too."""
+    flags = {**file.flags, "ancient": True}
+    file._file = AnnotatedString(str(file))
+    file._file.flags = flags
+
+
+async def _check_no_dates(*arguments: Any, **keywords: Any) -> None:
+    return None
+
+
+def _make_interpreter_path_safe() -> None:
+    """Snakemake hands the interpreter's path to a shell unquoted, so one with a space goes through PATH."""
+    if shlex.quote(sys.executable) != sys.executable:
+        interpreter = Path(sys.executable)
+        os.environ["PATH"] = f"{interpreter.parent}{os.pathsep}{os.environ.get('PATH', '')}"
+        sys.executable = interpreter.name
+
+
+def has_profile(name: str) -> bool:
+    """Whether the user has a Snakemake profile of that name."""
+    from snakemake.cli import get_profile_dir
+
+    return bool(get_profile_dir(name))
+
+
+def parse_command_line(arguments: Sequence[str]) -> tuple[Any, Any]:
+    """The parser and the options, with those of the profiles. A mistake raises SystemExit."""
+    from snakemake.cli import parse_args
+
+    return parse_args(list(arguments))
+
+
+def run_command_line(parser: Any, options: Any) -> bool:
+    from snakemake.cli import args_to_api
+
+    return bool(args_to_api(options, parser))
+
+
+class FailedJob(NamedTuple):
+    name: str  # its rule and wildcards
+    log: str | None
+
+
+class Listener(logging.Filter):
+    """Takes Snakemake's events in place of the terminal."""
+
+    def __init__(
+        self,
+        progress: Callable[[int, int], None],
+        failed: Callable[[FailedJob], None],
+        error: Callable[[str], None],
+        line: Callable[[str], None],
+    ) -> None:
+        super().__init__()
+        self._progress, self._failed, self._error, self._line = progress, failed, error, line
+        self._formatter = DefaultFormatter(quiet=set())
+        self._jobs: dict[int, FailedJob] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        details = vars(record)
+        event = details.get("event")
+        if event == LogEvent.JOB_INFO:
+            name = f"{details['rule_name']} {'/'.join(details['wildcards'].values())}".strip()
+            self._jobs[details["jobid"]] = FailedJob(name, next(map(str, details["log"]), None))
+        elif event == LogEvent.RUN_INFO:
+            self._progress(0, details["stats"]["total"])
+        elif event == LogEvent.PROGRESS:
+            self._progress(details["done"], details["total"])
+        elif event == LogEvent.JOB_ERROR and details["jobid"] in self._jobs:
+            self._failed(self._jobs[details["jobid"]])
+        elif record.levelno >= logging.ERROR and record.msg:
+            self._error(record.getMessage())
+        self._line(self._formatter.format(record))
+        return False
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        # A filter, because Snakemake removes any handler that it did not add.
+        logger.addFilter(self)
+        try:
+            yield
+        finally:
+            logger.removeFilter(self)

@@ -1,0 +1,158 @@
+"""One run of a study on one results folder."""
+
+import tempfile
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fringebench.jobs import arranging, reuse
+from fringebench.jobs.finished import Collection as Source
+from fringebench.jobs.finished import read_folder, read_superseded
+from fringebench.jobs.folder import (
+    LEDGER,
+    PLAN,
+    PROVENANCE,
+    RECORDS,
+    claim,
+    read_stored,
+    remove_partial_files,
+)
+from fringebench.jobs.job import Job
+from fringebench.jobs.layout import Layout
+from fringebench.jobs.record import RESULTS_FORMAT, Record
+from fringebench.jobs.survey import Surveyor
+from fringebench.run.plan import Plan
+from fringebench.stages.planning import plan_study
+from fringebench.study.ledger import Ledger
+from fringebench.study.study import Study, load_study
+from fringebench.study.yaml_file import read_yaml
+from fringebench.support.errors import FringebenchError
+from fringebench.support.jsonfiles import write_json
+
+_VERIFYING = "to verify a reused point"
+
+
+@dataclass
+class Session:
+    study: Study
+    results: Path
+    dry_run: bool
+    jobs: dict[str, Job[Any]]  # by `job_key`
+    plan: Plan
+    sources: list[Source]
+    verify: int = 0  # how many reused points to compute again
+    tell: Callable[[str], None] = print  # gets each line for the user
+    layout: Layout = field(default_factory=lambda: Layout({}))  # from the rules, once they are read
+    why: dict[Job[Any], str] = field(default_factory=dict)  # for each job that is not done
+    started: dict[Job[Any], str] = field(default_factory=dict)  # each job that runs or would run, and why
+    claimed: dict[Job[Any], Record] = field(default_factory=dict)  # what the source says of verified jobs
+    scratch: tempfile.TemporaryDirectory[str] = field(
+        default_factory=lambda: tempfile.TemporaryDirectory(prefix="fringebench-")
+    )
+    _lock: int | None = None
+
+    def claim(self) -> None:
+        """Unless this is a dry run, hold the results folder from here on."""
+        if not self.dry_run and self._lock is None:
+            self._lock = claim(self.results)
+
+    def prepare(self, forced_rules: Collection[str]) -> Path:
+        """Bring the results folder in order, and return the folder for Snakemake to work in.
+
+        A dry run changes nothing: it gets a folder of stand-ins for the files.
+        """
+        self.claim()
+        if not self.dry_run:
+            remove_partial_files(self.results / name for name in self.layout.folders())
+        checksum = self.study.ledger.checksum
+        placed = read_folder(self.results, _format_1_codecs(self.study))
+        superseded = read_superseded(self.results)
+        surveyor = Surveyor(self.results, self.layout, checksum, placed, superseded, self.sources)
+        forced = {job: "you asked for it" for job in self.jobs.values() if job.rule in forced_rules}
+        survey = surveyor.survey(self.jobs.values(), forced)
+        for line in [*reuse.account(survey, self.sources), *self.study.unnoticed_edits()]:
+            self.tell(line)
+        if self.verify and not self.claimed:
+            self.claimed = reuse.to_verify(survey, self.verify)
+            checked = dict.fromkeys(self.claimed, _VERIFYING)
+            # The originals' views are part of the claim, but other points need not be scored again for them.
+            read = {other for job in checked for other in _all_before(job) if not other.row}
+            again = {job: _VERIFYING for job in read if (m := survey.match(job)) and m.reused_from}
+            survey = surveyor.survey(self.jobs.values(), forced | checked, again)
+        self.why, self.plan.pending = survey.pending, {job.key for job in survey.pending}
+        if self.dry_run:
+            stage = Path(tempfile.mkdtemp(dir=self.scratch.name))
+            arranging.rehearse(self.results, stage, self.layout, survey)
+            return stage
+        write_json(self.results / LEDGER, {"format": RESULTS_FORMAT, **self.study.ledger.remembered()})
+        arranging.arrange(self.results, self.layout, survey, placed)
+        (self.results / "work/plan.json").unlink(missing_ok=True)  # of format 1
+        self.plan.write(self.results / PLAN)
+        return self.results
+
+    def starting(self, keys: Collection[str]) -> None:
+        """Snakemake has chosen these jobs: the pending ones, and those whose files they need."""
+        self.started = {
+            job: self.why.get(job) or _needed(job) for key, job in self.jobs.items() if key in keys
+        }
+
+    def record_of(self, job: Job[Any]) -> Record | None:
+        try:
+            record = Record.read(self.results / self.layout.record(job))
+        except (OSError, ValueError):
+            return None
+        return record if record.identity == job.identity else None
+
+    def failures(self) -> list[tuple[Job[Any], str]]:
+        """The jobs in which a codec failed, with its message: the first of each point."""
+        found: dict[tuple, tuple[Job[Any], str]] = {}
+        for job in self.jobs.values():
+            if job.rule in ("encode", "decode") and (record := self.record_of(job)) and record.failure:
+                found.setdefault(tuple(job.wildcards.values()), (job, record.failure))
+        return list(found.values())
+
+    def refutations(self) -> list[str]:
+        """After the run: where the verified points differ from what their source says."""
+        return [
+            f"{job}: {difference}"
+            for job, claimed in self.claimed.items()
+            if (measured := self.record_of(job))
+            for difference in reuse.discrepancies(claimed, measured)
+        ]
+
+
+def open_session(
+    study_file: Path, results: Path, dry_run: bool, sources: Sequence[Path] = (), verify: int = 0
+) -> Session:
+    """Check the whole study and the `sources` to reuse, and list the jobs. Nothing is written yet."""
+    results = results.resolve()
+    if results.is_file():
+        raise FringebenchError(f"{results} is a file. Name a folder for the results.")
+    read_stored(results / PROVENANCE)
+    compares = (results / RECORDS).exists() or sources or read_yaml(study_file).get("reuse")
+    study = load_study(study_file, Ledger(read_stored(results / LEDGER), dry_run, dry_run and not compares))
+    if not study.holograms and not dry_run:
+        raise FringebenchError(
+            f"{study.notes[0]} That leaves nothing to run: check the paths in {study_file}."
+        )
+    jobs, matrix = plan_study(study)
+    paths = dict.fromkeys(path.absolute() for path in (*sources, *study.reuse) if path.resolve() != results)
+    opened = [reuse.open_source(path, _format_1_codecs(study)) for path in paths]
+    plan = Plan.of(jobs, matrix, study.keep_views)
+    return Session(study, results, dry_run, {job.key: job for job in jobs}, plan, opened, verify)
+
+
+def _format_1_codecs(study: Study) -> dict[str, Any]:
+    return {codec.format_1_key: codec.traits for codec in study.codecs.values()}
+
+
+def _all_before(job: Job[Any]) -> Iterator[Job[Any]]:
+    for earlier in job.after:
+        yield from (earlier, *_all_before(earlier))
+
+
+def _needed(job: Job[Any]) -> str:
+    if job.rule == "decode":
+        return "a later job needs the decoded hologram, which is not kept"
+    return "a later job needs its file, which is not here"

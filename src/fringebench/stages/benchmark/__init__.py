@@ -1,0 +1,1 @@
+"""Encoding, decoding and scoring: hologram x codec x plane x bit rate x viewpoint x distance."""

@@ -1,0 +1,38 @@
+"""The rule `decode`."""
+
+from typing import Any
+
+from fringebench.coding.byte_reader import DamagedStream
+from fringebench.coding.codecs.base import CodecError
+from fringebench.coding.frames.lossless import is_exact
+from fringebench.coding.frames.planes import round_trip_snr
+from fringebench.holograms.writing import save
+from fringebench.jobs.task import Task
+from fringebench.stages.benchmark.settings import Coding
+from fringebench.stages.frames import over_frames
+from fringebench.stages.opening import decode_bitstream, failure_before, open_reference, read_back
+from fringebench.support.errors import FringebenchError
+from fringebench.views.scores import score_hologram
+
+
+def decode(task: Task[Coding]) -> dict[str, Any]:
+    """Decode the bitstream file, and score the hologram plane."""
+    if failure := failure_before(task):
+        return task.fail(failure)
+    reference, goal = open_reference(task), task.settings.goal
+    try:
+        save(decode_bitstream(task), task.outputs["decoded"])
+    except CodecError as error:
+        return task.fail(str(error))
+    except DamagedStream as error:
+        raise FringebenchError(f"{error} Delete {task.inputs['bitstream']}, and run again.") from None
+    # Read back from disk, so that a sequence is decoded once and a colour hologram is not held whole.
+    decoded = read_back(task.settings.hologram, task.outputs["decoded"], reference.frames)
+    result = over_frames(
+        [score_hologram(reference.frame(i), decoded.frame(i)) for i in range(reference.frames)]
+    )
+    if goal.precision:
+        result["scores"]["exact"] = is_exact(reference, decoded, goal.precision)
+    if goal.plane == "object" and goal.distance is not None:
+        result["scores"]["round_trip_snr"] = round_trip_snr(reference, goal.distance)
+    return {**result, "frame_count": reference.frames}

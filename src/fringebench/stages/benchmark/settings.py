@@ -1,0 +1,64 @@
+"""The benchmark's steps, with their revisions and the settings of their jobs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from fringebench.jobs.job import Step
+from fringebench.stages.settings import Clip, OfHologram, OfPoint, ViewArguments
+
+SYNTHESIZE = Step("synthesize", checked=("hologram",))
+ENCODE = Step("encode", checked=("bitstream",))  # a change to one codec belongs in coding/revisions.py
+DECODE = Step("decode")
+REFERENCE_VIEW = Step("reference_view", checked=("image",))
+SCORE_VIEW = Step("score_view")
+REFERENCE_PHASE = Step("reference_phase")
+SCORE_PHASE = Step("score_phase")
+
+
+@dataclass(frozen=True)
+class Scene:
+    source: Mapping[str, Any]
+    scene: Any = field(compare=False)  # these three as `synthesize` takes them
+    options: Mapping[str, Any] = field(compare=False)
+    folder: str = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One of `bitrate`, `setting` and `precision` is given."""
+
+    bitrate: float | None  # bits per sample and channel
+    setting: float | None
+    precision: str | None
+    plane: str
+    distance: float | None  # metres: the object plane's, or a hint to a codec under test
+
+
+@dataclass(frozen=True)
+class Coding(OfPoint):
+    goal: Goal
+
+
+@dataclass(frozen=True)
+class ReferenceView(OfHologram):
+    view: ViewArguments
+    clip: Clip
+
+
+@dataclass(frozen=True)
+class ScoredView(OfPoint):
+    view: ViewArguments
+    reduction: int  # of each side of the picture that is kept
+
+
+@dataclass(frozen=True)
+class ReferencePhase(OfHologram):
+    metrology: Mapping[str, Any]  # the keywords of `MetrologyOptions`
+    background: Mapping[str, Any] | None  # its checksum and variable
+    background_path: str | None = field(compare=False)
+
+
+@dataclass(frozen=True)
+class ScoredPhase(ReferencePhase, OfPoint):
+    pass

@@ -1,0 +1,52 @@
+"""From a study's hologram or codec to its part of a job's settings, with the revisions that apply."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fringebench.coding.capabilities import family_of
+from fringebench.coding.revisions import CODEC_CHANGES, CodingCase
+from fringebench.holograms.revisions import READER_CHANGES
+from fringebench.stages.benchmark.settings import SYNTHESIZE, Scene
+from fringebench.stages.settings import CodecSettings, HologramSettings
+from fringebench.study.codecs import StudyCodec, stream_label
+from fringebench.study.source import Source
+from fringebench.support.revisions import Change
+
+
+def scene_of(source: Source) -> Scene:
+    assert source.scene
+    return Scene(source.origin, *source.scene)
+
+
+def hologram_settings(source: Source) -> HologramSettings:
+    change = (
+        _last(SYNTHESIZE.changes, scene_of(source)) if source.scene else _last(READER_CHANGES, source.files)
+    )
+    return HologramSettings(
+        source.origin,
+        source.kind,
+        source.optics,
+        source.rendering,
+        change.revision if change else None,
+        source.paths,
+        change.reason if change else None,
+    )
+
+
+def codec_settings(entry: StudyCodec, source: Source, plane: str, lossless: bool) -> CodecSettings:
+    case = CodingCase(source.shape, source.kind, plane, lossless, entry.options)
+    keys = (family_of(entry.codec), entry.traits["type"])
+    changes = {key: change for key in keys if (change := _last(CODEC_CHANGES.get(key, ()), case))}
+    return CodecSettings(
+        **entry.traits,
+        revision={key: change.revision for key, change in changes.items()} or None,
+        name=entry.name,
+        label=stream_label(entry.traits),
+        given=entry.options,
+        folder=str(entry.folder),
+        last_change="; ".join(change.reason for change in changes.values()) or None,
+    )
+
+
+def _last(changes: Sequence[Change[Any]], case: Any) -> Change[Any] | None:
+    return next((change for change in reversed(changes) if change.applies(case)), None)

@@ -1,0 +1,1 @@
+"""The section `filtered`: every view scored again, with one speckle filter on both sides."""

@@ -1,0 +1,1 @@
+"""The section `subjective`: stimuli, the test, and the analysis of its votes."""

@@ -1,1 +1,0 @@
-"""What the jobs do: one module, with one function, for each rule."""
