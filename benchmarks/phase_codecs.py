@@ -32,7 +32,10 @@ def cases():
 
 def coded(hologram, target, distance, rate, codec, plane):
     stream = fb.encode(hologram, codec, rate, plane, distance)
-    return fb.view_against_target(fb.decode(stream), target, distance).scores["psnr_target"]
+    radius = hologram.rendering.fourier_filter
+    return fb.view_against_target(fb.decode(stream), target, distance, fourier_filter=radius).scores[
+        "psnr_target"
+    ]
 
 
 def main():

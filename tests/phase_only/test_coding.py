@@ -121,13 +121,14 @@ def test_stft_shows_the_target_better_than_the_anchors(bitrate, form):
         codec: fb.encode(hologram, codec, bitrate, object_distance=0.005)
         for codec in ("stft", "hevc", "jpeg2000")
     }
+    streams["object"] = fb.encode(hologram, "hevc", bitrate, "object", 0.005)
     scores = {
         codec: fb.view_against_target(fb.decode(s), target, 0.005).scores["psnr_target"]
         for codec, s in streams.items()
     }
     assert 8 * len(streams["stft"]) / 128**2 == pytest.approx(bitrate, rel=0.05)
     assert container.unpack(streams["stft"])[1][0][0] == form
-    assert scores["stft"] > max(scores["hevc"], scores["jpeg2000"]) + 0.3
+    assert scores.pop("stft") > max(scores.values()) + 0.3
 
 
 def ripples():

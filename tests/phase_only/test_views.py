@@ -61,7 +61,7 @@ def test_colour_is_scaled_and_scored_channel_by_channel(white):
         for c, colour in enumerate(COLOURS)
     ]
     for given in (target, target[5:35, 8:48]):
-        view, scores = fb.view_against_target(phase(levels, crop=(30, 40)), given, "10 mm")
+        view, scores = fb.view_against_target(phase(levels, crop=9), given, "10 mm", crop="30x40")
         assert scores == pytest.approx(
             {k: np.mean([s[k] for _, s in channels]) for k in channels[0][1]}, abs=1e-4
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.resolve import resolve_settings
 from fringebench.metrics.fidelity import psnr
 from fringebench.metrics.pairs import mean, over_strips
 from fringebench.metrics.structure import SSIM_WINDOW, ssim
@@ -22,6 +23,7 @@ from fringebench.views.memory import require_view_memory
 from fringebench.views.reconstruct import View, plan_for, require_hologram
 
 Picture = str | Path | np.ndarray
+_OF_THE_DISPLAY = ("band_limit", "fourier_filter", "crop")
 
 
 class TargetView(NamedTuple):
@@ -33,13 +35,18 @@ def view_against_target(hologram: Hologram, target: Picture, distance: Any, **vi
     """The picture that a phase-only hologram shows, as bright as its target, and its scores against that.
 
     Args:
-        hologram: of kind `phase`. Its `band_limit`, `fourier_filter` and `crop` apply.
+        hologram: of kind `phase`.
         target: an sRGB picture of the hologram's size, or of the crop's: a file, or an array of rows x cols
             (x 3) as uint8, uint16, or floats from 0 to 1.
         distance: where the target is in focus, in metres or with a unit.
-        viewing: `aperture`, `h_pos` and `v_pos`, as for `reconstruct`. By default the whole hologram is seen.
+        viewing: `band_limit`, `fourier_filter` and `crop` in place of the hologram's, as a decoded one has
+            none; `aperture`, `h_pos` and `v_pos`, as for `reconstruct`.
     """
     require_hologram(hologram)
+    given = {key: viewing.pop(key) for key in _OF_THE_DISPLAY if key in viewing}
+    parsed = resolve_settings(**given)[1]
+    rendering = replace(hologram.rendering, **{key: getattr(parsed, key) for key in given})
+    hologram = Hologram.assemble(hologram.samples, hologram.kind, hologram.optics, rendering)
     plan = plan_for(hologram, distance, **viewing)
     return render_against(hologram, plan, read_target(target, hologram.kind, plan))
 
