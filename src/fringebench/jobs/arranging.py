@@ -26,6 +26,7 @@ _BULKY = ("image", "hologram", "amplitude", "picture")
 
 def arrange(results: Path, layout: Layout, survey: Survey, placed: Sequence[InFolder]) -> None:
     """`placed` is what the survey saw at the rules' paths."""
+    _remove(results, layout.batches())
     changing = [*survey.pending, *survey.to_fetch]
     for job in changing:
         if job.step.gathers:
@@ -71,7 +72,7 @@ def rehearse(results: Path, stage: Path, layout: Layout, survey: Survey) -> None
     """For a dry run: fill the empty folder `stage` with empty files, named as `arrange` would leave them."""
     jobs = [*survey.in_place, *survey.to_fetch, *survey.pending]
     taken = {path for job in jobs for path in (layout.record(job), *layout.files(job).values())}
-    taken |= {".snakemake", "logs", SUPERSEDED}
+    taken |= {".snakemake", "logs", SUPERSEDED, *layout.batches()}
     # A user's own rules go by the dates of their files.
     for folder, folders, names in os.walk(results):
         within = Path(folder).relative_to(results)

@@ -40,6 +40,12 @@ class Layout:
         outputs = self.rules[job.rule].items()
         return [name for name, out in outputs if name != "record" and not (out.temporary or out.on_request)]
 
+    def batches(self) -> set[str]:
+        """The folders of the rules that do several jobs at once. No record vouches for what is left there."""
+        batching = (outputs for outputs in self.rules.values() if "record" not in outputs)
+        patterns = (output.pattern for outputs in batching for output in outputs.values() if output.temporary)
+        return {pattern.partition("/{")[0] for pattern in patterns}
+
     def folders(self) -> set[str]:
         """The top-level folders that rules write to."""
         patterns = (output.pattern for outputs in self.rules.values() for output in outputs.values())
