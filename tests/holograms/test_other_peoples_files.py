@@ -101,6 +101,32 @@ def test_a_palette_tiff_with_constant_alpha(path):
     assert_reads(path, noise("u1", (256, 3))[noise("u1")])
 
 
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_a_bmp_whose_last_row_lacks_its_padding(path, mode):
+    Image.fromarray(noise("u1")).convert(mode).save(path, "BMP")
+    path.write_bytes(path.read_bytes()[:-2])
+    assert_reads(path, noise("u1"))
+    path.write_bytes(path.read_bytes()[:-1])
+    assert_refused(path, "truncated")
+
+
+@pytest.mark.parametrize(("end", "expected"), [(b"\r\n", 5), (b"\r", 1), (b"\n", 1)])
+def test_a_pgm_with_a_long_comment_and_any_line_end(path, end, expected):
+    samples = noise("u1")
+    samples[0, 0] = ord("\n")
+    path.write_bytes(b"P5\n#" + b"x" * 5000 + b"\n22 13\n255" + end + samples.tobytes())
+    assert_reads(path, samples)
+    assert revision(path) == expected
+
+
+def test_what_lies_beside_an_array_does_not_spoil_it(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w", userblock_size=8192) as file:
+        file[b"caf\xe9"], file["gone"] = noise("f4"), h5py.ExternalLink("gone.h5", "/a")
+    assert_reads(tmp_path / "a.h5", noise("f4"))
+    np.savez(tmp_path / "a.npz", a=noise("f4"), log=np.zeros(1, [(f"field{n}", "f4") for n in range(900)]))
+    assert_reads(tmp_path / "a.npz", noise("f4"))
+
+
 def test_a_cut_bmp_of_run_lengths_is_refused(path):
     next(palette_files.cases("bmp rle", path))
     path.write_bytes(path.read_bytes()[:-40])

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fringebench.holograms.formats.detect import format_of
+from fringebench.holograms.formats.image_files import netpbm_header
 from fringebench.support.bitmaps import palette_bitmap
 from fringebench.support.errors import FringebenchError
 from fringebench.support.reading import decoding
@@ -54,4 +55,9 @@ READER_CHANGES: list[Change[Sequence[Path]]] = [
         3, "BMP files with a grey palette are read at their own depth", _any_file("bmp", _had_wrong_depth)
     ),
     Change(4, "a b<>com phase from 0 to 1 is read as turns", _phase_was_radians),
+    Change(
+        5,
+        "PGM files with Windows line ends are no longer read a byte early",
+        _any_file("netpbm", lambda path: netpbm_header(path)[3]),
+    ),
 ]

@@ -77,8 +77,9 @@ def decode_bitmap(path: Path, bitmap: PaletteBitmap) -> np.ndarray:
     if bitmap.run_lengths:
         indices = _from_run_lengths(content, bitmap, path)
     else:
-        check_held(rows * bitmap.stride, len(content), path)
-        indices = bitmap.indices(np.frombuffer(content, np.uint8, rows * bitmap.stride).reshape(rows, -1))
+        check_held((rows - 1) * bitmap.stride + (cols * bitmap.bits + 7) // 8, len(content), path)
+        padded = bytes(content) + bytes(3)  # the last row may lack its padding
+        indices = bitmap.indices(np.frombuffer(padded, np.uint8, rows * bitmap.stride).reshape(rows, -1))
     return bitmap.levels()[indices[:: 1 if bitmap.top_down else -1, :cols]]
 
 

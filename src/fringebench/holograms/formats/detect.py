@@ -42,7 +42,15 @@ def format_of(path: Path) -> str | None:
         return "mat4"
     if head[:2] in (b"P5", b"P6") and head[2:3].isspace():
         return "netpbm"
-    return "text" if text.looks_like_matrix(head) else None
+    if text.looks_like_matrix(head):
+        return "text"
+    return "hdf5" if path.suffix.lower() in (".h5", ".hdf5") and _has_long_preamble(path) else None
+
+
+def _has_long_preamble(path: Path) -> bool:
+    """HDF5 may start at any power of two."""
+    with path.open("rb") as file:
+        return any(file.seek(2**power) and file.read(len(_HDF5)) == _HDF5 for power in range(13, 31))
 
 
 def arrays_in(path: Path) -> list[Stored]:

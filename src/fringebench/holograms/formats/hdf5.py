@@ -108,13 +108,16 @@ def _variables(file: h5py.File) -> dict[str, Any]:
 
 
 def _children(group: h5py.Group) -> Iterator[tuple[str, Any]]:
-    return ((key, group[key]) for key in group if isinstance(group.get(key, getlink=True), h5py.HardLink))
+    # By bytes, as programs on Windows write names that are not UTF-8.
+    for key in group.id:
+        if group.id.links.get_info(key).type == h5py.h5l.TYPE_HARD:
+            yield _text(key), group[key]
 
 
 def _datasets(file: h5py.File, julia: bool) -> list[tuple[str, h5py.Dataset, bool]]:
     """Each with its name, and whether its axes are reversed."""
     variables, found = _variables(file), list[tuple[str, Any]]()
-    file.visititems(lambda name, item: found.append((name, item)))
+    file.visititems(lambda name, item: found.append((_text(name), item)))
     datasets = [
         (name, item, julia)
         for name, item in found
@@ -213,7 +216,7 @@ def _stored(path: Path, name: str, dataset: h5py.Dataset, matlab: bool) -> Store
             transposed(read),
             column_major=True,
             matlab=True,
-            address=address,
+            address=_text(address),
             verify=verify,
         )
     return Stored(name, dataset.shape, dtype, read, settings=_settings(dataset, path), verify=verify)
@@ -239,4 +242,4 @@ def _settings(dataset: h5py.Dataset, path: Path) -> dict[str, Any]:
 
 
 def _text(value: Any) -> str:
-    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)

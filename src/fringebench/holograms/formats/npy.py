@@ -11,6 +11,7 @@ from fringebench.support.errors import FringebenchError
 from fringebench.support.reading import DEFLATE_RATIO, check_held, decoding
 
 MAGIC = b"\x93NUMPY"
+_HEADER_BYTES = 2**16  # a record of many fields may lie beside the hologram
 
 
 def npy_arrays(path: Path) -> list[Stored]:
@@ -76,8 +77,8 @@ def _npy_member(path: Path, member: Any, file: IO[bytes]) -> Stored:
 def _header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
     # Version 3 differs from 2 only in the encoding of field names.
     if np.lib.format.read_magic(file) == (1, 0):
-        return np.lib.format.read_array_header_1_0(file)
-    return np.lib.format.read_array_header_2_0(file)
+        return np.lib.format.read_array_header_1_0(file, _HEADER_BYTES)
+    return np.lib.format.read_array_header_2_0(file, _HEADER_BYTES)
 
 
 def _pickled(path: Path) -> FringebenchError:
