@@ -10,6 +10,7 @@ import zipfile
 import numpy as np
 import pytest
 import scipy.io
+import yaml
 from hologram_files import assert_reads, assert_refused, noise, write_exr
 from PIL import Image
 
@@ -134,6 +135,18 @@ def test_entries_are_found_by_name(downloads, zip_of_all, cli):
     assert list(cli("info", place, "--json").json["pleno"]) == present
     said = cli("info", place, "--pleno", "DeepDices2k").out
     assert "deepDices2k-AP.zip/deepDices2k-AP/deepDices2k_ampli.bmp" in said and "8 bits" in said
+
+
+def test_init_on_downloads_writes_a_study_that_finds_them(downloads, cli):
+    done = cli("init", downloads)
+    holograms = yaml.safe_load(done.out)["holograms"]
+    for name in ("DeepDices2k", "Dices16k", "Piano16k", "Ballet8k4k"):
+        assert holograms.pop(name) == {"path": str(downloads), "pleno": name}
+    assert list(holograms) == ["breakdancers8k4k-AP", "SpecularCar16k"]
+    assert "ring16k-AP.zip is truncated" in done.err
+    (alone,) = yaml.safe_load(cli("init", downloads / "deepDices2k-AP.zip").out)["holograms"].values()
+    assert alone["pleno"] == "DeepDices2k"
+    assert_is_the_field(**alone)
 
 
 def test_the_finest_copy_is_taken_and_then_the_unpacked_one(tmp_path):

@@ -14,20 +14,25 @@ from fringebench.support.files import write_text
 
 @reads_hologram
 def command(
-    files: Annotated[list[Path], typer.Argument(help="Hologram files, or folders that hold one each.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="Hologram files, or folders of one hologram or of many.")
+    ],
     described: dict[str, Any],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A new file for the study, in place of printing it.")
     ] = None,
+    each: Annotated[
+        bool, typer.Option("--each", help="A folder's numbered files are holograms, not frames.")
+    ] = False,
 ) -> None:
     """Write a commented study for these files, to run once pitch and wavelength are filled in."""
     from fringebench.holograms.study_draft import draft_study
 
     if output and output.exists():
         raise FringebenchError(f"{output} exists, and is left as it is. Give another name, or delete it.")
-    text, warnings = draft_study(files, output.parent if output else Path(), **described)
+    text, warnings = draft_study(files, output.parent if output else Path(), each, **described)
     for warning in warnings:
-        warn(warning)
+        warn(warning.replace("`each`", "--each"))
     if output is None:
         print(text, end="")
         return

@@ -43,6 +43,11 @@ def survey(folder: Path, wanted: str | None = None) -> dict[str, list[Path]]:
     return {name: min(found[name], key=_rank) for name in catalogue.names() if name in found}
 
 
+def name_in_catalogue(path: Path) -> str | None:
+    """The hologram that a file, folder or zip is named after."""
+    return _name_of(path.name) or _name_of(path.stem) or _name_of(re.sub(r"[\W_][a-z]+$", "", path.stem))
+
+
 def bcom_pair(files: Sequence[Path]) -> tuple[str, Path, Path] | None:
     """The catalogue's name, the amplitude and the phase, if these two files are named as b<>com's."""
     pairs = folders.pairs_among(files) if len(files) == 2 else []

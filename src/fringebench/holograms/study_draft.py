@@ -1,5 +1,6 @@
 """A commented study file for the files that a user has."""
 
+import glob
 import json
 import os
 import re
@@ -7,24 +8,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fringebench.holograms.assembly import AmbiguousError, Assembled
-from fringebench.holograms.catalogue import name_of_file
-from fringebench.holograms.checks import size_text
-from fringebench.holograms.hologram import Hologram
+from fringebench.holograms.folders import contents
+from fringebench.holograms.inventory import Item, inventory
 from fringebench.holograms.kinds import KINDS
-from fringebench.holograms.layouts import ROLES, words_of
-from fringebench.holograms.loading import DATABASE_VARIABLES, open_with_origin
 from fringebench.holograms.sources import listing
-from fringebench.support.errors import FringebenchError
+from fringebench.support.archives import ZipPath
 
 _HEADER = """\
 # A fringebench study. Fill in what is marked FILL IN, then run: fringebench run THIS_FILE
 # Lengths are in metres, or have a unit. Paths are relative to this file.
-holograms:
 """
 _FOOTER = """
 codecs:  # `fringebench codecs` lists them all; the first is the anchor of the Bjontegaard tables
 {codecs}
+keep_views: previews  # small pictures for the report; `all` keeps every view at full size
 # bitrates: [0.1, 0.25, 0.5, 1, 2, 4]  # bits per sample of each colour channel
 # planes: [hologram, object]  # object needs distances
 # viewpoints: [centre, left, top-centre, top-left]
@@ -34,124 +31,113 @@ _VIEW_HINTS = (
     "#   To find one: `fringebench reconstruct` with `--distance auto`.",
 )
 _METROLOGY_HINT = "# kind: metrology  # for an off-axis frame whose phase is to be scored, rather than views"
-_ROLE_WORD = re.compile("|".join(words for roles in ROLES.values() for words in roles.values()))
 _YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
-def draft_study(paths: Sequence[Path], folder: Path, **described: Any) -> tuple[str, list[str]]:
+def draft_study(
+    paths: Sequence[Path], folder: Path, each: bool = False, **described: Any
+) -> tuple[str, list[str]]:
     """The text of a study to be kept in `folder`, and warnings about choices that were made for the user.
 
-    Each path is a hologram, unless names or a layout make several one. `described` holds for all.
+    Each path is a hologram or a folder of them, unless names or a layout make several one. With `each`, the
+    files of a folder are never taken for frames. `described` holds for all.
     """
-    blocks, warnings, kinds = dict[str, list[str]](), [], set()
-    for group in _groups(list(dict.fromkeys(paths)), described):
-        hologram, origin, keys, others = _open(group, described)
-        if others:
-            warnings.append(
-                f"{group[0]} holds several arrays. The study takes {keys['variable']}, not {listing(others)}."
-            )
-        where = [_relative(path, folder) for path in group]
-        lines = [f"path: {_yaml(where[0] if len(where) == 1 else where)}"]
-        lines += _given(keys, origin, others, folder) + _to_fill_in(hologram, keys)
-        blocks[_unused(_name(group), list(blocks))] = [f"# {_summary(hologram)}", *lines]
-        kinds.add(KINDS[hologram.kind])
-    holograms = "\n".join(
-        f"  {_yaml(name)}:\n" + "".join(f"    {line}\n" for line in lines) for name, lines in blocks.items()
+    items, warnings = inventory(paths, each, described)
+    lines = [_given(item, folder) + _to_fill_in(item) for item in items]
+    shared = [line for line in lines[0] if all(line in own for own in lines)]
+    if not any(item.folder for item in items) or all(line.startswith("#") for line in shared):
+        shared = []
+    blocks: dict[str, list[str]] = {}
+    patterns = _patterns(items, lines, folder)
+    taken = [_stem(item.paths[0]) for item, pattern in zip(items, patterns, strict=True) if pattern]
+    for at, (item, pattern) in enumerate(zip(items, patterns, strict=True)):
+        own = [line for line in lines[at] if line not in shared]
+        if not pattern:
+            where = [_relative(path, folder) for path in item.paths]
+            name = _unused(item.name or _name(item.paths), [*taken, *blocks])
+            blocks[name] = [f"# {item.summary}", f"path: {_yaml(where)}", *own]
+        elif at == patterns.index(pattern):
+            # `all` is the summary's name for every hologram, so no group can have it.
+            name = _unused(_name([item.paths[0].parent]), [*blocks, "all"])
+            blocks[name] = [f"each: {_yaml(pattern)}  # {patterns.count(pattern)} holograms", *own]
+    defaults = (
+        "defaults:  # for every hologram\n" + "".join(f"  {line}\n" for line in shared) + "\n"
+        if shared
+        else ""
     )
+    holograms = "\n".join(
+        f"  {_yaml(name)}:\n" + "".join(f"    {line}\n" for line in own) for name, own in blocks.items()
+    )
+    kinds = {KINDS[item.kind] for item in items}
     codecs = ["hevc", "jpeg2000"] * any(k.lossy for k in kinds) + ["jbig2"] * any(k.bilevel for k in kinds)
     footer = _FOOTER.format(codecs="\n".join(f"  {codec}: {{}}" for codec in codecs))
-    return _HEADER + holograms + footer, warnings
+    return f"{_HEADER}{defaults}holograms:\n{holograms}{footer}", warnings
 
 
-def _groups(paths: list[Path], described: dict[str, Any]) -> list[list[Path]]:
-    if ("layout" in described or "phase_shifts" in described) and not any(path.is_dir() for path in paths):
-        return [paths]
-    alike: dict[tuple[Any, ...], list[Path]] = {}
-    for path in paths:
-        rest = [word for word in words_of(path.stem) if not _ROLE_WORD.fullmatch(word)]
-        is_part = rest != words_of(path.stem)
-        key = (path.parent, *rest, *re.findall(r"\d+", path.stem)) if is_part else (path,)
-        alike.setdefault(key, []).append(path)
-    groups = []
-    for group in alike.values():
-        groups += [group] if len(group) > 1 and _go_together(group, described) else [[path] for path in group]
-    return groups
+def _patterns(items: list[Item], lines: list[list[str]], folder: Path) -> list[str | None]:
+    """For each item, a pattern if there is one that matches just holograms which are read as it is."""
+    alike: dict[tuple[Path, str], list[int]] = {}
+    for at, item in enumerate(items):
+        path = item.paths[0]
+        if item.folder and len(item.paths) == 1 and not item.name and not isinstance(path, ZipPath):
+            alike.setdefault((item.folder, "" if path.is_dir() else path.suffix), []).append(at)
+    patterns, taken = list[str | None]([None] * len(items)), set[str]()
+    for (parent, suffix), members in alike.items():
+        matched = {path for found in contents(parent) for path in found if path.name.endswith(suffix)}
+        stems = {_stem(path).lower() for path in matched}
+        exact = matched == {items[at].paths[0] for at in members}
+        named_apart = len(stems) == len(members) > 1 and not stems & taken
+        if exact and named_apart and all(lines[at] == lines[members[0]] for at in members):
+            taken |= stems
+            pattern = Path(glob.escape(_relative(parent, folder)), f"*{glob.escape(suffix)}").as_posix()
+            for at in members:
+                patterns[at] = pattern
+    return patterns
 
 
-def _go_together(group: list[Path], described: dict[str, Any]) -> bool:
-    try:
-        return open_with_origin(group, **described)[1].layout in ROLES
-    except AmbiguousError:
-        return False
+def _stem(path: Path) -> str:
+    return path.name if path.is_dir() else path.stem
 
 
-def _open(
-    group: list[Path], described: dict[str, Any]
-) -> tuple[Hologram, Assembled, dict[str, Any], list[str]]:
-    """The hologram, the keys that read it, and the variables that were passed over."""
-    keys, others = dict(described), []
-    try:
-        hologram, origin = open_with_origin(group, **keys)
-    except AmbiguousError as error:
-        if not error.variables or len(group) > 1:
-            raise
-        keys["variable"], *others = sorted(error.variables, key=lambda name: name not in DATABASE_VARIABLES)
-        hologram, origin = open_with_origin(group, **keys)
-    if "pleno" not in keys and (name := name_of_file(group[0])):
-        try:
-            hologram, origin = open_with_origin(group, **keys, pleno=name)
-            keys["pleno"] = name
-        except FringebenchError:
-            pass  # only its name is the catalogue's
-    return hologram, origin, keys, others
-
-
-def _given(keys: dict[str, Any], origin: Assembled, others: list[str], folder: Path) -> list[str]:
-    keys = keys | ({"layout": origin.layout} if origin.layout else {})
+def _given(item: Item, folder: Path) -> list[str]:
+    # The catalogue's files are found by name, and may be stored otherwise once more are downloaded.
+    keys = item.keys | ({"layout": item.layout} if item.layout and not item.name else {})
     if "nrsh_config" in keys:
-        keys["nrsh_config"] = _relative(keys["nrsh_config"], folder)
+        keys["nrsh_config"] = _relative(Path(keys["nrsh_config"]), folder)
+    others = listing([_yaml(name) for name in item.passed_over])
     comments = {
-        "variable": f"  # CHECK: the file also holds {listing([_yaml(name) for name in others])}"
-        * bool(others),
+        "variable": f"  # CHECK: the file also holds {others}" if others else "",
         "pleno": "  # the JPEG Pleno catalogue gives the other parameters",
     }
     return [f"{key}: {_yaml(value)}{comments.get(key, '')}" for key, value in keys.items()]
 
 
-def _to_fill_in(hologram: Hologram, keys: dict[str, Any]) -> list[str]:
-    if "pleno" in keys:
+def _to_fill_in(item: Item) -> list[str]:
+    if "pleno" in item.keys:
         return []
-    optics = hologram.optics
+    optics, kind = item.optics, KINDS[item.kind]
     colours = "red, green and blue, such as [640 nm, 532 nm, 473 nm]"
     needed = {
         "pitch": (optics.pitch, "the distance between samples, such as 4.8 um"),
-        "wavelength": (optics.wavelengths, colours if hologram.channels == 3 else "such as 532 nm"),
+        "wavelength": (optics.wavelengths, colours if item.channels == 3 else "such as 532 nm"),
     }
+    # The files of a data set that know their optics may each have their own.
     lines = [
         f"{key}:  # FILL IN: {hint}" if value is None else f"{key}: {_yaml(value)}"
         for key, (value, hint) in needed.items()
-        if key not in keys
+        if key not in item.keys and (value is None or not item.folder)
     ]
-    if not KINDS[hologram.kind].viewed:
+    if not kind.viewed:
         return lines
-    if "method" not in keys:
+    if "method" not in item.keys:
         lines.append(
             f"# method: {optics.method}  # asm; fresnel for objects larger than the hologram; fourier-fresnel"
         )
-    return [
-        *lines,
-        *_VIEW_HINTS,
-        *[_METROLOGY_HINT] * (KINDS[hologram.kind].camera and hologram.channels == 1),
-    ]
-
-
-def _summary(hologram: Hologram) -> str:
-    frames = f"{hologram.frames} frames of " if hologram.frames > 1 else ""
-    return f"{frames}{size_text(hologram.samples.shape)}, {hologram.kind}, {hologram.dtype}"
+    return [*lines, *_VIEW_HINTS, *[_METROLOGY_HINT] * (kind.camera and item.channels == 1)]
 
 
 def _name(group: list[Path]) -> str:
-    first = group[0].resolve()
+    first = group[0] if isinstance(group[0], ZipPath) else group[0].resolve()
     stems = [first.name] if first.is_dir() else [path.stem for path in group]
     name = stems[0]
     while not all(stem.startswith(name) for stem in stems):
@@ -171,7 +157,7 @@ def _relative(path: Path, folder: Path) -> str:
     """A path as seen from `folder`, through any links on the way. An absolute one stays so."""
     if path.is_absolute():
         return path.as_posix()
-    return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+    return Path(os.path.relpath(Path(str(path.parent)).resolve() / path.name, folder.resolve())).as_posix()
 
 
 def _yaml(value: Any) -> str:
@@ -180,7 +166,7 @@ def _yaml(value: Any) -> str:
         return _yaml(value[0]) if len(value) == 1 else f"[{', '.join(map(_yaml, value))}]"
     if not isinstance(value, str):
         return repr(value)
-    if re.fullmatch(r"(\.\./|/|[A-Za-z_])[\w./-]*", value, re.ASCII) and value.lower() not in _YAML_WORDS:
+    if re.fullmatch(r"(\.\./|/|[A-Za-z_])[\w./*-]*", value, re.ASCII) and value.lower() not in _YAML_WORDS:
         return value
     quoted = json.dumps(value, ensure_ascii=False)
     return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in quoted)
