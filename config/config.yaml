@@ -1,4 +1,4 @@
-# The demo: five small holograms, computed from pictures that ship with scikit-image.
+# The demo: six small holograms, computed from pictures that ship with scikit-image.
 # docs/study.md explains every key; `fringebench init FILE...` writes a study for your own files.
 title: fringebench demo
 
@@ -34,6 +34,12 @@ holograms:
     size: [256, 256]
     distances: [10.27 mm]
     viewpoints: [centre]
+  phase only:                  # what a display shows, scored against its picture
+    synthetic: astronaut
+    kind: phase
+    size: [192, 192]
+    planes: [hologram]
+    bitrates: [0.5, 1, 2, 4]
 
 codecs:
   hevc: {}

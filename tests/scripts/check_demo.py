@@ -22,7 +22,10 @@ for scene in ("motorcycle", "astronaut"):
     gain = deltas[deltas.hologram == scene].set_index(["codec", "plane"]).bd_quality
     assert gain["hevc", "object"] > 0
     assert gain["jpeg2000", "object"] > gain["jpeg2000", "hologram"]
-assert (deltas.query("codec == 'stft'").bd_quality > 0).sum() == 4
+assert (deltas.query("codec == 'stft'").bd_quality > 0).sum() == 5
+shown = points[points.hologram == "phase only"]
+assert (shown.psnr_target < shown.uncoded_psnr_target).all()
+assert set(shown.loc[shown.groupby("point").psnr_target.idxmax()].codec) == {"stft"}
 assert "stft" in (results / "report.html").read_text(encoding="utf-8")
 
 exact = pd.read_csv(results / "tables/lossless.csv").set_index("codec")

@@ -70,6 +70,8 @@ def peak_bytes(
             )
         else:
             coding = floats + working + (result if decoding else samples * itemsize)
+            # `stft` decodes its trials of a phase-only hologram, and views them.
+            coding += 64 * samples * (traits.phase_only and not decoding)
         if bitrate is not None or not built_in_name(codec):
             coding += _STREAM_COPIES * stream + threads * _PER_THREAD
     # Reading can need the samples twice, and packing holds every frame's stream twice.

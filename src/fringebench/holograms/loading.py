@@ -26,7 +26,17 @@ if TYPE_CHECKING:
     from fringebench.holograms.catalogue import Entry
 
 # What `load` takes besides the settings of `resolve_settings`.
-READING_KEYS = ("variable", "layout", "kind", "pleno", "revision", "phase_shifts", "frame")
+READING_KEYS = (
+    "variable",
+    "layout",
+    "kind",
+    "pleno",
+    "revision",
+    "phase_shifts",
+    "frame",
+    "phase_period",
+    "inverted",
+)
 _HOW_TO_READ = ("kind", "layout", "phase_period", "inverted")  # of what a file says of itself
 _PICTURES = ("png", "bmp", "jpeg", "tiff", "netpbm", "exr")
 DATABASE_VARIABLES = ("Hol", "CGH.Hol", "HH.Hol", "H", "cghF", "dh", "data", "u1", "Hbin")

@@ -10,6 +10,7 @@ import numpy as np
 from fringebench.coding import memory as coding_memory
 from fringebench.coding.codecs.base import Codec
 from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.synthesis.options import ITERATIONS
 from fringebench.jobs.job import Cost
 from fringebench.study.source import Source
 from fringebench.views import memory as view_memory
@@ -34,7 +35,9 @@ def threads_for(samples: int) -> int:
 
 def synthesis(source: Source) -> Cost:
     samples = source.samples
-    return job_cost(samples, 400 * samples, _SYNTHESIS * samples / 1e6, samples * _itemsize(source))
+    options = source.scene[1] if source.scene and KINDS[source.kind].phase_only else {"iterations": 0}
+    seconds = _SYNTHESIS + 3 * _VIEW * float(options.get("iterations") or ITERATIONS)
+    return job_cost(samples, 400 * samples, seconds * samples / 1e6, samples * _itemsize(source))
 
 
 def encoding(source: Source, codec: Codec, plane: str, bitrate: float | None) -> Cost:

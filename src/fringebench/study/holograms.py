@@ -11,6 +11,7 @@ from fringebench.study.fields import Rate, under_key
 from fringebench.study.ledger import Ledger
 from fringebench.study.schema import METROLOGY_OPTIONS, HologramEntry, StudyFile
 from fringebench.study.source import Source, find_source, locate
+from fringebench.study.targets import StudyTarget, resolve_targets
 from fringebench.study.viewing import Viewing, resolve_viewing
 from fringebench.study.yaml_file import plain
 from fringebench.support.errors import FringebenchError
@@ -33,6 +34,7 @@ class StudyHologram:
     bitrates: tuple[Rate, ...]
     planes: tuple[str, ...]
     metrology: Metrology | None
+    targets: dict[float, StudyTarget]  # by distance
 
     def planes_of(self, codec: Codec) -> tuple[str, ...]:
         """Where this codec has curves. One under test has the hologram plane, whatever the study's planes."""
@@ -57,6 +59,7 @@ class StudyHologram:
             "clip_view": viewing.arguments(*viewing.clip_view) if viewing.distances else None,
             "bitrates": [rate.value for rate in self.bitrates],
             "planes": self.planes,
+            "targets": [{"distance": z, "checksum": target.checksum} for z, target in self.targets.items()],
             "metrology": self.metrology
             and {**self.metrology.options, "background": self.metrology.background},
         }
@@ -76,8 +79,18 @@ def resolve_hologram(
     # `1` and `1.0` are one rate.
     rates = {rate.value: rate for rate in (study.bitrates if entry.bitrates is None else entry.bitrates)}
     metrology = _metrology(entry, source, folder, ledger)
+    typed_distances = list(entry.distances or viewing.distances)
+    targets = resolve_targets(name, entry.target, typed_distances, viewing, folder, ledger)
     return StudyHologram(
-        name, entry.group, source, viewing, distance, tuple(sorted(rates.values())), planes, metrology
+        name,
+        entry.group,
+        source,
+        viewing,
+        distance,
+        tuple(sorted(rates.values())),
+        planes,
+        metrology,
+        targets,
     )
 
 

@@ -51,6 +51,9 @@ class HologramEntry(Section):
     kind: Name | None = None
     phase_shifts: Any = None
     frame: int | None = None
+    phase_period: Any = None
+    inverted: bool | None = None
+    target: Names | None = None
     background: Name | None = None
     background_variable: Name | None = None
 

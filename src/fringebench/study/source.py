@@ -1,8 +1,9 @@
 """Where a study's hologram comes from, files or a scene, and what is known of it before any job runs."""
 
 import math
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from fringebench.study.schema import HologramEntry
 from fringebench.study.viewpoints import Position
 from fringebench.study.yaml_file import plain
 from fringebench.support.checksums import digest_of
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import FringebenchError, FringebenchWarning
 
 _WINDOWED = ("npy", "hdf5")  # formats of which a part can always be read alone
 
@@ -48,6 +49,7 @@ class Source:
     paths: Sequence[str] = ()  # as the reader takes them; none for a scene
     scene: tuple[Any, dict[str, Any], str] | None = None  # its name, options and folder, for `synthesize`
     resident_bytes: int = 0  # what the reader holds, where a format must be decoded whole
+    cautions: tuple[str, ...] = ()  # what the reader warned of
 
     @property
     def channels(self) -> int:
@@ -71,7 +73,7 @@ def find_source(entry: HologramEntry, folder: Path, ledger: Ledger) -> Source:
     scene_options = {key: value for key, value in extra.items() if key in SCENE_OPTIONS}
     reading = {key: plain(value) for key in READING_KEYS if (value := getattr(entry, key)) is not None}
     if entry.synthetic and not entry.path:
-        if for_files := reading.keys() - {"kind"}:
+        if for_files := reading.keys() - {"kind", "phase_period", "inverted"}:
             raise FringebenchError(
                 f"'{min(for_files)}' is for files, and this hologram is computed. Remove it."
             )
@@ -88,7 +90,14 @@ def find_source(entry: HologramEntry, folder: Path, ledger: Ledger) -> Source:
 def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, Any], ledger: Ledger) -> Source:
     entry = catalogue.entry(reading["pleno"], reading.get("revision", "ctc")) if "pleno" in reading else None
     files = files_of(paths, **reading)
-    hologram = open_hologram(paths, **reading, **settings)
+    with warnings.catch_warnings(record=True, action="always", category=FringebenchWarning) as caught:
+        hologram = open_hologram(paths, **reading, **settings)
+    # The report is shared, and so names no folder.
+    cautions = (
+        str(w.message).replace(hologram.name, files[0].name)
+        for w in caught or ()
+        if w.category is FringebenchWarning
+    )
     origin: dict[str, Any] = {
         "checksums": [ledger.checksum(file) for file in files],
         # Names such as `real` and `imag` tell the parts apart; a single file's says nothing.
@@ -109,6 +118,7 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
         tuple(files),
         paths=[str(path) for path in paths],
         resident_bytes=0 if all(format_of(file) in _WINDOWED for file in files) else 2 * frame_bytes,
+        cautions=tuple(cautions),
     )
 
 
@@ -123,6 +133,8 @@ def _computed(scene: list[str], options: dict[str, Any], folder: Path, ledger: L
     name = scene[0] if len(scene) == 1 else scene
     found = describe(name, folder=folder, **options)
     optics, rendering = resolve_settings(**found.settings)
+    if scale := found.phase_scale:
+        optics = replace(optics, phase_period=scale.period, inverted=scale.inverted or None)
     # The side band is both a way of viewing and a part of how a binary hologram is made.
     of_views = asdict(rendering).keys() - {"sideband"}
     origin: dict[str, Any] = {

@@ -51,7 +51,11 @@ class Study:
         for name, hologram in self.holograms.items():
             if not hologram.viewing.distances and not hologram.metrology:
                 notes.append(f"{name} has no `distances`, so no view of it is scored.")
-            notes += [f"{name}: {caution}" for caution in cautions_about(hologram.source.files)]
+            source = hologram.source
+            if KINDS[source.kind].phase_only and len(hologram.targets) < len(hologram.viewing.distances):
+                cure = "Give `scene_distance` in place of `distances`." if source.scene else "Give `target`."
+                notes.append(f"{name} has views that are not scored against a target. {cure}")
+            notes += [f"{name}: {caution}" for caution in (*source.cautions, *cautions_about(source.files))]
         return notes
 
     def unnoticed_edits(self) -> list[str]:

@@ -63,9 +63,8 @@ def resolve_viewing(
             raise FringebenchError(f"a metrology hologram has no views. Remove '{keys[0]}'.")
         distances = ()
     choices = (entry.viewpoints, study_viewpoints, source.defaults.viewpoints)
-    named = next(
-        (dict(c) for c in choices if c is not None), {name: VIEWPOINTS[name] for name in CTC_VIEWPOINTS}
-    )
+    usual = ("centre",) if KINDS[source.kind].phase_only else CTC_VIEWPOINTS
+    named = next((dict(c) for c in choices if c is not None), {name: VIEWPOINTS[name] for name in usual})
     if not distances:
         return Viewing(source, (), {}, named, {}, (None, None), ((0, 0), 0))
     if entry.aperture_angle is not None and any(any(p) and VIEWPOINTS.get(n) == p for n, p in named.items()):
@@ -96,5 +95,7 @@ def _options(entry: HologramEntry, source: Source, distances: tuple[float, ...])
         options["nearest_distance"] = min(map(abs, distances))
     elif entry.aperture is None and entry.aperture_angle is None:
         rows, cols = field_shape(source.shape, source.kind, source.rendering)
-        options["aperture"] = source.defaults.aperture or (rows // 2, cols // 2)
+        # A display is seen whole.
+        usual = (rows, cols) if KINDS[source.kind].phase_only else (rows // 2, cols // 2)
+        options["aperture"] = source.defaults.aperture or usual
     return options

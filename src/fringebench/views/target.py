@@ -65,14 +65,21 @@ def require_single(frames: int) -> None:
         raise FringebenchError("A target is one frame's, and this is a sequence. Choose one with frame.")
 
 
-def read_target(target: Picture, kind: str, plan: ViewPlan) -> np.ndarray:
-    """The target, checked against a view of a hologram of this `kind`, and cropped like it."""
+def require_comparable(kind: str, plan: ViewPlan) -> None:
+    """Refuse a view that cannot be scored against a target."""
     if not KINDS[kind].phase_only:
         raise FringebenchError(f"target is for phase-only holograms, and this is {kind}. Give kind: phase.")
     if plan.resized or plan.rendering.twin_filter or plan.propagated_shape != plan.field_shape:
         raise FringebenchError(
             "A view that is resized or cut cannot be laid over its target. Use crop alone."
         )
+    if plan.rendering.intensity:
+        raise FringebenchError("A view is turned into sRGB for its target. Leave out intensity.")
+
+
+def read_target(target: Picture, kind: str, plan: ViewPlan) -> np.ndarray:
+    """The target, checked against a view of a hologram of this `kind`, and cropped like it."""
+    require_comparable(kind, plan)
     is_file = isinstance(target, str | Path)
     name = f"The target {target}" if is_file else "The target"
     picture = read_image(target, floats=True) if isinstance(target, str | Path) else np.asarray(target)
@@ -93,9 +100,13 @@ def read_target(target: Picture, kind: str, plan: ViewPlan) -> np.ndarray:
 
 
 def render_against(hologram: Hologram, plan: ViewPlan, target: np.ndarray) -> TargetView:
-    """Render a planned view, and score it against what `read_target` gave. Colour is the channels' mean."""
+    """Render a planned view, and score it against what `read_target` gave."""
     require_view_memory(plan, hologram.dtype.itemsize)
-    amplitudes = render_amplitude(hologram, replace(plan, rendering=replace(plan.rendering, intensity=False)))
+    return against_target(render_amplitude(hologram, plan), plan, target)
+
+
+def against_target(amplitudes: np.ndarray, plan: ViewPlan, target: np.ndarray) -> TargetView:
+    """The same for the floats of `render_amplitude`, which this overwrites. Colour is the channels' mean."""
     planes, wanted = np.atleast_3d(amplitudes), np.atleast_3d(target)
     fits = [_fit(planes[..., c], wanted[..., c % wanted.shape[2]]) for c in range(plan.channels)]
     scores = {name: mean([scores[name] for _, scores in fits]) for name in fits[0][1]}

@@ -19,7 +19,7 @@ SCENE_OPTIONS = (
 )
 _OF_THE_SCALE = ("phase_period", "inverted")
 ALGORITHMS = ("iterative", "double-phase")
-_ITERATIONS, _MOST_ITERATIONS = 100, 100_000
+ITERATIONS, _MOST_ITERATIONS = 100, 100_000
 SMALLEST_SIDE, LARGEST_SIDE, MOST_SAMPLES = 16, 16384, 8192 * 8192
 
 # These would describe a recording other than the one that is computed.
@@ -73,7 +73,7 @@ def read_options(default_kind: str, options: dict[str, Any]) -> SceneOptions:
         sideband=rendering.sideband,
         rendering={k: v for k, v in settings.items() if k not in ("pitch", "wavelength", "method")},
         algorithm=choose("algorithm", given.get("algorithm", ALGORITHMS[0]), ALGORITHMS),
-        iterations=_iterations(given.get("iterations", _ITERATIONS)),
+        iterations=_iterations(given.get("iterations", ITERATIONS)),
         phase_scale=PhaseScale.parse(given.get("phase_period", 255), given.get("inverted")),
     )
 

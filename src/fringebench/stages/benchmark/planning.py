@@ -18,6 +18,7 @@ from fringebench.stages.benchmark.settings import (
     ReferenceView,
     ScoredPhase,
     ScoredView,
+    TargetPicture,
 )
 from fringebench.stages.describing import codec_settings, hologram_settings, scene_of
 from fringebench.stages.settings import CodecSettings, HologramSettings
@@ -196,7 +197,10 @@ def _plan_references(benchmark: Benchmark, original: Original) -> None:
         cost = costs.viewing(viewing.source, geometry, math.prod(geometry.shape), scored=False)
         if benchmark.study.keep_views == "previews":
             cost = costs.keeping_preview(cost, viewing.source, geometry)._replace(temporary_mb=cost.disk_mb)
-        settings = ReferenceView(original.settings, viewing.arguments(position, distance), viewing.clip)
+        target = _target_picture(original.hologram, distance)
+        settings = ReferenceView(
+            original.settings, viewing.arguments(position, distance), viewing.clip, target
+        )
         wildcards = view_wildcards(name, distance)
         benchmark.jobs.append(original.job(steps.REFERENCE_VIEW, wildcards, settings, cost, [original.clip]))
         return benchmark.jobs[-1]
@@ -208,6 +212,12 @@ def _plan_references(benchmark: Benchmark, original: Original) -> None:
     for name, z in viewing.views if benchmark.study.codecs else ():
         is_clip = (name, z) == clip_key
         original.references[name, z] = original.clip if is_clip else job(name, viewing.viewpoints[name], z)
+
+
+def _target_picture(hologram: StudyHologram, distance: float) -> TargetPicture | None:
+    if target := hologram.targets.get(distance):
+        return TargetPicture(target.checksum, target.path, None if target.path else scene_of(hologram.source))
+    return None
 
 
 def _plan_point(benchmark: Benchmark, point: Point) -> None:
@@ -242,7 +252,13 @@ def _view_job(point: Point, key: ViewKey, reference: Job[ReferenceView], study: 
     return point.job(
         steps.SCORE_VIEW,
         view_wildcards(*key),
-        ScoredView(point.original.settings, point.codec_settings, reference.settings.view, reduction),
+        ScoredView(
+            point.original.settings,
+            point.codec_settings,
+            reference.settings.view,
+            reduction,
+            reference.settings.target,
+        ),
         costs.keeping_preview(cost, viewing.source, geometry) if study.keep_views == "previews" else cost,
         [point.jobs["decode"], reference],
         {**point.row, "viewpoint": viewpoint, "distance": distance},

@@ -41,15 +41,26 @@ class Coding(OfPoint):
 
 
 @dataclass(frozen=True)
+class TargetPicture:
+    """What a view of a phase-only hologram is scored against: a file, or the picture of its scene."""
+
+    checksum: str
+    path: str | None = field(compare=False)
+    scene: Scene | None = field(compare=False)
+
+
+@dataclass(frozen=True)
 class ReferenceView(OfHologram):
     view: ViewArguments
     clip: Clip
+    target: TargetPicture | None = None
 
 
 @dataclass(frozen=True)
 class ScoredView(OfPoint):
     view: ViewArguments
     reduction: int  # of each side of the picture that is kept
+    target: TargetPicture | None = None
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.jobs.task import Result, Task
-from fringebench.stages.benchmark.settings import ReferenceView, ScoredView
+from fringebench.stages.benchmark.settings import ReferenceView, ScoredView, TargetPicture
 from fringebench.stages.frames import over_frames
 from fringebench.stages.opening import failure_before, open_decoded, open_reference
-from fringebench.stages.settings import Clip, ViewArguments
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import read_png, write_png
-from fringebench.views.amplitude import render_amplitudes
+from fringebench.views.amplitude import render_amplitude, render_amplitudes
+from fringebench.views.geometry import ViewPlan
 from fringebench.views.reconstruct import View, plan_for, to_view
 
 PREVIEW_SIDE = 512
@@ -24,9 +24,16 @@ PREVIEW_SIDE = 512
 def render_reference(task: Task[ReferenceView]) -> Result:
     """The clip view finds the pair that serves every view; of a sequence, on its first frame."""
     clip = task.result_of("clip")["clip"] if task.inputs["clip"] else task.settings.clip
-    (view,) = _rendered(open_reference(task).frame(0), [task.settings.view], [clip])
+    hologram = open_reference(task).frame(0)
+    plan = plan_for(hologram, **task.settings.view)
+    amplitude = render_amplitude(hologram, plan)
+    view = to_view(amplitude, hologram.rendering, clip)
+    result: Result = {"clip": view.clip}  # also with a target, for the stages that filter or show views
+    if task.settings.target:
+        view, result["uncoded"] = _against(amplitude, plan, hologram.kind, task.settings.target)
+    del amplitude
     _store(task, view.image)
-    return {"clip": view.clip}
+    return result
 
 
 def score_views(tasks: Sequence[Task[ScoredView]]) -> Iterator[Result]:
@@ -42,18 +49,18 @@ def _score_distances(tasks: Sequence[Task[ScoredView]]) -> Iterator[Result]:
     from fringebench.views.scores import score_view
 
     decoded = open_decoded(tasks[0])
-    arguments = [task.settings.view for task in tasks]
-    clips = [task.result_of("clip")["clip"] for task in tasks]
     scores: list[list[dict[str, Any]]] = [[] for _ in tasks]
     for index in range(decoded.frames):
-        views = _rendered(decoded.frame(index), arguments, clips)
-        originals = _rendered(open_reference(tasks[0]).frame(index), arguments, clips) if index else None
+        views = _rendered(decoded.frame(index), tasks)
+        originals = _rendered(open_reference(tasks[0]).frame(index), tasks) if index else None
         for task, frames in zip(tasks, scores, strict=True):
-            view = next(views)
+            view, of_target = next(views)
             if not index:
                 _store(task, view.image, task.settings.reduction)
-            reference = next(originals).image if originals else read_png(task.inputs["reference"])
-            frames.append({**score_view(reference, view.image), "stretched": bool(view.stretched)})
+            reference = next(originals)[0].image if originals else read_png(task.inputs["reference"])
+            frames.append(
+                {**score_view(reference, view.image), **of_target, "stretched": bool(view.stretched)}
+            )
             del view, reference  # before the next is rendered
             if index == decoded.frames - 1:
                 yield over_frames(frames)
@@ -63,14 +70,38 @@ def render_again(task: Task[ScoredView]) -> None:
     """The full picture of a view that has been scored."""
     if failure := failure_before(task):
         raise FringebenchError(failure)
-    (view,) = _rendered(open_decoded(task).frame(0), [task.settings.view], [task.result_of("clip")["clip"]])
+    ((view, _),) = _rendered(open_decoded(task).frame(0), [task])
     _store(task, view.image, task.settings.reduction)
 
 
-def _rendered(hologram: Hologram, views: Sequence[ViewArguments], clips: Sequence[Clip]) -> Iterator[View]:
-    amplitudes = render_amplitudes(hologram, [plan_for(hologram, **view) for view in views])
-    for clip in clips:
-        yield to_view(next(amplitudes), hologram.rendering, clip)
+def _rendered(
+    hologram: Hologram, tasks: Sequence[Task[ScoredView]]
+) -> Iterator[tuple[View, dict[str, float]]]:
+    """Each task's view, with its scores against the target and the original's, if it has one."""
+    plans = [plan_for(hologram, **task.settings.view) for task in tasks]
+    amplitudes = render_amplitudes(hologram, plans)
+    for task, plan in zip(tasks, plans, strict=True):
+        reference, target = task.result_of("clip"), task.settings.target
+        if not target:
+            yield to_view(next(amplitudes), hologram.rendering, reference["clip"]), {}
+            continue
+        view, scores = _against(next(amplitudes), plan, hologram.kind, target)
+        # A record holds infinity as text.
+        yield view, scores | {f"uncoded_{name}": float(score) for name, score in reference["uncoded"].items()}
+        del view
+
+
+def _against(
+    amplitude: np.ndarray, plan: ViewPlan, kind: str, target: TargetPicture
+) -> tuple[View, dict[str, float]]:
+    from fringebench.views.target import Picture, against_target, read_target
+
+    picture: Picture = target.path or ""
+    if scene := target.scene:
+        from fringebench.holograms.synthesis.scenes import target_of
+
+        picture = target_of(scene.scene, folder=scene.folder, **scene.options)
+    return against_target(amplitude, plan, read_target(picture, kind, plan))
 
 
 def _store(task: Task[Any], image: np.ndarray, reduction: int = 1) -> None:
