@@ -15,6 +15,8 @@ from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.plugins.conformance import probe_hologram
 from fringebench.coding.rate.search import Trials, knob_axis, search
 from fringebench.coding.registry import make_codec
+from fringebench.coding.revisions import CODEC_CHANGES, CodingCase
+from fringebench.support.revisions import revision_of
 
 RATES = (0.1, 0.25, 0.5, 1, 2, 4)
 
@@ -136,7 +138,7 @@ def test_tiles_share_a_rate_by_their_content():
     assert quality[1] > quality[0] - 1.5
 
 
-def test_a_large_picture_is_searched_on_a_sample():
+def test_a_large_picture_is_searched_on_a_mosaic():
     hologram, codec = lone_object(512), Steps(side=256)
     encoded = encode_hologram(hologram, codec, bitrate=2)
     assert file_bpp(encoded, hologram) == pytest.approx(2, rel=0.05)
@@ -152,6 +154,119 @@ def test_tiled_hevc_usually_needs_one_full_encode():
     points = [encode_hologram(hologram, TiledHevc(), bitrate=rate) for rate in (0.25, 0.5, 2)]
     assert [point.bpp for point in points] == pytest.approx((0.25, 0.5, 2), rel=0.05)
     assert np.mean([point.encodes for point in points]) < 2.2
+
+
+class Sampled(Steps):
+    """It predicts a sample from the one to its left, so seams cost it, and spends the entropy of the rest."""
+
+    def knob(self, bits):
+        return fb.Knob(60, 0, integer=True, steps=(2.0**16, 2.0))
+
+    def sample_block(self):
+        return 32
+
+    def encode(self, picture, bits, setting):
+        self.seen.append((picture, bits, setting))
+        levels = np.rint((picture - 2.0 ** (bits - 1)) / 2 ** (1 + setting / 4))
+        return bytes(20 + round(np.log2(1 + abs(np.diff(levels))).sum() / 4))
+
+
+def stars(side):
+    """All of the rate in three blocks, which an even draw would miss."""
+    samples = np.zeros((side, side), np.complex64)
+    for top, left in ((32, 64), (300, 420), (480, 10)):
+        samples[top : top + 30, left : left + 30] = probe_hologram((30, 30)).data
+    return fb.Hologram(samples)
+
+
+def swell(side):
+    y, x = np.mgrid[:side, :side]
+    return fb.Hologram(np.exp(1j * (x / 40 + (y / 90) ** 2)).astype(np.complex64))
+
+
+@pytest.mark.parametrize(
+    ("make", "rates"),
+    [
+        (lambda: lone_object(512), (0.25, 1, 4)),
+        (lambda: stars(512), (0.05, 0.2)),
+        (lambda: swell(512), (3, 5)),
+        (lambda: probe_hologram((333, 801)), (0.5, 2)),
+        (lambda: probe_hologram((32, 8200), "real"), (0.5, 2)),
+    ],
+    ids=["lone object", "stars", "smooth", "odd sides", "strip"],
+)
+def test_a_sample_of_blocks_finds_the_setting_for_one_whole_encode(make, rates):
+    hologram = make()
+    for rate in rates:
+        codec = Sampled()
+        encoded = encode_hologram(hologram, codec, bitrate=rate)
+        assert file_bpp(encoded, hologram) == pytest.approx(rate, rel=0.05)
+        whole = hologram.data.size * (2 if hologram.kind == "complex" else 1)
+        assert encoded.encodes == pytest.approx(sum(picture.size for picture, *_ in codec.seen) / whole)
+        assert 1 < encoded.encodes <= 1.5
+
+
+def test_a_picture_of_fewer_blocks_is_not_sampled():
+    codec = Sampled()
+    encode_hologram(probe_hologram((511, 512)), codec, bitrate=1)
+    assert {picture.shape for picture, *_ in codec.seen} == {(511, 512)}
+
+
+def test_a_sample_that_misleads_costs_encodes_but_not_the_rate():
+    class Misled(Sampled):
+        def encode(self, picture, bits, setting):
+            return super().encode(picture, bits, setting) * (2 if picture.shape == (512, 512) else 1)
+
+    encoded = encode_hologram(lone_object(512), Misled(), bitrate=1)
+    assert (encoded.status, encoded.encodes > 2) == ("ok", True)
+
+
+@pytest.mark.parametrize("rates", [(1e-5, 1e-4), (90, 100)])
+def test_sampled_targets_out_of_range_share_one_stream(rates):
+    first, second = (encode_hologram(lone_object(512), Sampled(), bitrate=rate) for rate in rates)
+    assert (first.status, first.stream) == ("unreachable", second.stream)
+
+
+@pytest.mark.slow
+def test_hevc_codes_a_large_object_plane_once():
+    encoded = encode_hologram(lone_object(2048), make_codec("hevc"), bitrate=0.25)
+    assert (encoded.status, encoded.encodes <= 1.5) == ("ok", True)
+
+
+@pytest.mark.parametrize(
+    ("shape", "plane", "lossless", "revision"),
+    [
+        ((2048, 2048), "hologram", False, 2),
+        ((2048, 2048), "hologram", True, 1),
+        ((2047, 2048, 3), "hologram", False, 1),
+        ((2047, 2047), "object", False, 2),
+        ((100, 50000), "object", False, 1),
+    ],
+)
+def test_only_sampled_points_of_hevc_are_coded_again(shape, plane, lossless, revision):
+    assert revision_of(CODEC_CHANGES["hevc"], CodingCase(shape, "complex", plane, lossless, {})) == revision
+
+
+@pytest.mark.parametrize(("name", "least_gain"), [("hevc", 6), ("jpeg2000", 2)])
+def test_the_same_step_moves_bits_to_the_part_with_the_larger_error(name, least_gain):
+    samples = probe_hologram((96, 96)).data
+    samples = samples.real + 0.01j * samples.imag
+    apart, same = (fb.decode(fb.encode(samples, name, 3, same_step=given)).data for given in (False, True))
+    # Nearly all of the error is in the real part, which gets up to 1.5 bits more: 9 dB.
+    assert least_gain < snr(samples, same) - snr(samples, apart) < 10
+
+
+def test_the_same_step_ends_the_stall_beside_a_zero_order():
+    frame = fb.synthesize("horses", kind="real", size=(128, 128))
+    where = {"plane": "object", "object_distance": frame.optics.reference_radius}
+    apart, same = (fb.encode(frame, "hevc", 3, same_step=given, **where) for given in (False, True))
+    assert snr(frame.data, fb.decode(same).data) > snr(frame.data, fb.decode(apart).data) + 4
+
+
+@pytest.mark.parametrize("name", ["hevc", "jpeg2000"])
+def test_the_same_step_changes_nothing_where_one_part_is_coded(name):
+    samples = 1j * probe_hologram((64, 64)).data.real
+    assert fb.encode(samples, name, 2, same_step=True) == fb.encode(samples, name, 2)
 
 
 def test_hevc_keeps_its_quality_at_the_coarsest_steps():

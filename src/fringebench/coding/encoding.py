@@ -11,7 +11,7 @@ from fringebench.coding.capabilities import family_of, planes_for, precisions_fo
 from fringebench.coding.codecs.base import Codec, PictureCodec
 from fringebench.coding.container import Header
 from fringebench.coding.frames import fields, lossless
-from fringebench.coding.frames.channels import PictureCoder, phase_parts, quantised_parts
+from fringebench.coding.frames.channels import PictureCoder, phase_parts, quantised_parts, with_same_step
 from fringebench.coding.frames.planes import PLANES, to_coded_plane
 from fringebench.coding.rate.control import encode_to_budget
 from fringebench.coding.rate.search import TOLERANCE, Choice
@@ -191,6 +191,8 @@ def _encode_channel(
     samples = to_coded_plane(frame.read(channel), frame.optics, channel, header.object_distance)
     is_phase = KINDS[frame.kind].phase_only and header.plane == "hologram"
     parts = phase_parts(samples, header.bits) if is_phase else quantised_parts(samples, header.bits)
+    if caller.codec.same_step:
+        parts = with_same_step(parts)
     if goal.setting is not None:
         return coder.encode(parts, Choice(goal.setting)), 1
     assert goal.budget is not None

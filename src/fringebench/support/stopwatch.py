@@ -37,6 +37,15 @@ def stopwatch() -> Iterator[Stopwatch]:
         watch.add(*_since(start))
 
 
+@contextmanager
+def untimed() -> Iterator[None]:
+    """For a part of the search that gives no stream to keep."""
+    start = _now()
+    yield
+    if watch := _running.get():
+        watch.add(*(-spent for spent in _since(start)))
+
+
 def trial(encode: Callable[[], bytes]) -> bytes:
     start = _now()
     stream = encode()

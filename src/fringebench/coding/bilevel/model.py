@@ -11,8 +11,8 @@ import math
 from functools import cache
 
 import numpy as np
-from numba import int32
 from numba.extending import register_jitable
+from numpy import int32
 
 from fringebench.coding.bilevel.taps import FAR_TAPS, NEAR_TAPS, REACH
 from fringebench.coding.byte_reader import DamagedStream
@@ -109,7 +109,7 @@ def _clip(value: int, low: int, high: int) -> int:
 
 
 @_inner
-def _weight(value: int) -> int:
+def _weight(value: int) -> np.int32:
     return min(max(int32(value), int32(-_MOST_WEIGHT)), int32(_MOST_WEIGHT))
 
 
@@ -135,7 +135,7 @@ def _code_bit(registers: np.ndarray, code: np.ndarray, reading: bool, probabilit
 
 
 @_inner
-def _weighted_sum(weights: np.ndarray, window: np.ndarray) -> int:
+def _weighted_sum(weights: np.ndarray, window: np.ndarray) -> np.int32:
     # The casts, here and below, keep the compiler to 32 bits, which doubles the work of each instruction.
     total = int32(0)
     for index in range(_WINDOW):

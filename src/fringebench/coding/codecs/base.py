@@ -78,9 +78,12 @@ class PictureCodec(Codec):
 
     Options:
         bits: the depth of the quantiser in lossy coding, from 8 to the codec's own, which is the default.
+        same_step: code the real and the imaginary part at one step in the hologram's units. By default each
+            fills the depth on its own, as in the CTC, so one setting gives them different steps.
     """
 
     bits: int | None = field(default=None, kw_only=True)
+    same_step: bool = field(default=False, kw_only=True)
 
     @abstractmethod
     def depth(self) -> int:
@@ -88,6 +91,13 @@ class PictureCodec(Codec):
 
     @abstractmethod
     def knob(self, bits: int) -> Knob: ...
+
+    def sample_block(self) -> int | None:
+        """Twice the side of its largest coding block, a multiple of 16, if its knob has `steps`.
+
+        On a picture of 256 such blocks or more, rate control then searches on a sample of them.
+        """
+        return None
 
     @abstractmethod
     def encode(self, picture: np.ndarray, bits: int, setting: float | None) -> bytes:
@@ -113,7 +123,7 @@ class FieldCodec(Codec):
     def encode(self, hologram: Hologram, setting: float, distance: float | None) -> bytes:
         """Code all channels, which are complex64 or float32.
 
-        `setting` is a value of the knob or of `fixed_settings`; with neither, it is the payload's budget in
+        `setting` is a value of the knob or of `fixed_settings`; with neither, the payload's bit rate in
         bits per sample and channel. `distance` (metres) is the study's hint at where the scene is.
         """
 

@@ -55,6 +55,9 @@ class Hevc(FfmpegCodec):
             _COARSEST_QP, finest, integer=True, steps=(unit * _step(_COARSEST_QP), unit * _step(finest))
         )
 
+    def sample_block(self) -> int:
+        return 128
+
     def working_bytes(self) -> int:
         return 48
 

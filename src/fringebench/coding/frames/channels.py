@@ -33,6 +33,12 @@ def quantised_parts(channel: np.ndarray, bits: int) -> list[Part]:
     return parallel_map(lambda values: Part(values, ctc_quantiser(values, bits)), parts_of(channel))
 
 
+def with_same_step(parts: list[Part]) -> list[Part]:
+    """The parts, all with the widest of their quantisers. One that is all zero stays so."""
+    widest = max((part.quantiser for part in parts), key=lambda quantiser: quantiser.xmax)
+    return [part._replace(quantiser=widest) if part.quantiser.xmax else part for part in parts]
+
+
 def phase_parts(channel: np.ndarray, bits: int) -> list[Part]:
     """The one part of a stored phase. Floats fill the depth from their least to their greatest value."""
     span = integer_range(channel)

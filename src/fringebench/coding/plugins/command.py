@@ -39,6 +39,7 @@ class Options:
     takes: Literal["floats", "pictures"] | None = None
     depth: int | None = None
     bits: int | None = None
+    same_step: bool = False
     coarsest: float | None = None
     finest: float | None = None
     integer: bool = False
@@ -171,7 +172,7 @@ def command_codec(given: dict[str, Any], folder: Path) -> Codec:
     _check_rate_control(options, templates.get("encode"))
     _check_modes(options)
     if options.pictures:
-        return CommandPictureCodec(options, templates, bits=options.bits)
+        return CommandPictureCodec(options, templates, bits=options.bits, same_step=options.same_step)
     return CommandFieldCodec(options, templates)
 
 
@@ -200,6 +201,8 @@ def _check_modes(options: Options) -> None:
         "PGM holds only pictures. Choose npy, mat or raw.": options.format == "pgm" and not options.pictures,
         "depth and bits are for pictures. Add `takes: pictures`, or remove them.": not options.pictures
         and (options.depth, options.bits) != (None, None),
+        "same_step is for pictures. Add `takes: pictures`, or remove it.": options.same_step
+        and not options.pictures,
         "pictures are lossless at int16 only. Remove the other precisions.": options.pictures
         and bool(set(options.precisions) - {"int16"}),
         "pictures have one decoder. Remove decode_lossless.": options.pictures

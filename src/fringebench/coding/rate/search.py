@@ -36,7 +36,7 @@ class Trials:
 
     encode: Callable[[Choice], bytes]
     budget: float
-    costly: bool = False  # an encode takes minutes, so anything safely inside the CTC's tolerance will do
+    aim: float | None = None  # a miss that will do at once, where encodes are slow
     sizes: dict[Choice, int] = field(default_factory=dict)
     best: tuple[Choice, bytes] = field(init=False)
     last: tuple[Choice, bytes] = field(init=False)
@@ -65,9 +65,8 @@ class Trials:
 
     @property
     def on_target(self) -> bool:
-        """Whether to stop. The aim is 1%, and gives way as encodes mount up."""
-        count = len(self.sizes)
-        return self.miss <= (_AIMS[-1] if self.costly else _AIMS[min(count, len(_AIMS)) - 1])
+        """Whether to stop. Unless it is given, the aim is 1%, and widens as encodes mount up."""
+        return self.miss <= (self.aim or _AIMS[min(len(self.sizes), len(_AIMS)) - 1])
 
 
 def search(trials: Trials, axis: Axis, slight: float = 0.0) -> None:
@@ -98,16 +97,36 @@ def search(trials: Trials, axis: Axis, slight: float = 0.0) -> None:
         place = proposed
 
 
-def knob_axis(knob: Knob, bpp: float) -> Axis:
-    """The knob's settings, starting at a guess for `bpp` bits per coded sample."""
+def approach(
+    estimate: Callable[[Choice], float], budget: float, axis: Axis, near: float, most: int
+) -> tuple[Axis, Choice]:
+    """The axis, starting where the estimated bytes meet the budget, and the last choice that was estimated.
+
+    It stops after `most` estimates, or at one that is within `near` in log rate and has the start's setting.
+    """
+    start, slope, last = min(max(axis.start, axis.low), axis.high), axis.slope, None
+    for _ in range(most):
+        place, choice = start, axis.choice_at(start)
+        excess = math.log(estimate(choice) / max(budget, 1))
+        if last and abs(last[1]) > near:
+            # A flat or rough stretch must not throw the next step far.
+            slope = min(max((excess - last[1]) / (place - last[0]), 0.4), 2.5)
+        start, last = min(max(place - excess / slope, axis.low), axis.high), (place, excess)
+        if start == place or (abs(excess) <= near and axis.choice_at(start).setting == choice.setting):
+            break
+    return axis._replace(start=start, slope=slope), choice
+
+
+def knob_axis(knob: Knob, rate: float) -> Axis:
+    """The knob's settings, starting at a guess for `rate` bits per coded sample."""
     if knob.is_rate:
         low, high = math.log(knob.coarsest), math.log(knob.finest)
         geometric = knob._replace(logarithmic=True)
         return Axis(
-            lambda x: Choice(setting_at(geometric, (x - low) / (high - low))), low, high, math.log(bpp)
+            lambda x: Choice(setting_at(geometric, (x - low) / (high - low))), low, high, math.log(rate)
         )
     # A typical range spans rates of 1 to 400, around 0.5 bits.
-    start = min(max(0.5 + math.log(bpp / 0.5) / 8, 0.1), 0.9)
+    start = min(max(0.5 + math.log(rate / 0.5) / 8, 0.1), 0.9)
     return Axis(lambda share: Choice(setting_at(knob, share)), 0.0, 1.0, start, slope=6.0)
 
 
