@@ -38,7 +38,7 @@ def plain_warnings() -> Iterator[None]:
             warn(str(message))
 
     with warnings.catch_warnings(action="always", category=FringebenchWarning):
-        warnings.showwarning = print_warning  # type: ignore[assignment]
+        warnings.showwarning = print_warning
         yield
 
 

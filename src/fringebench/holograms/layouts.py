@@ -115,5 +115,6 @@ def _polar(amplitude: np.ndarray, phase: np.ndarray, scale: PhaseScale, name: st
         raise FringebenchError(f"The amplitude of {name} has negative samples. Is the phase listed first?")
     if phase.dtype not in (np.uint8, np.uint16):
         return amplitude * np.exp(1j * (phase.astype(float) * scale.radians))
+    assert scale.period
     turn = -2j * np.pi if scale.inverted else 2j * np.pi
     return amplitude * np.exp(turn * np.arange(np.iinfo(phase.dtype).max + 1) / scale.period)[phase]

@@ -31,6 +31,7 @@ _VIEW_HINTS = (
     "#   To find one: `fringebench reconstruct` with `--distance auto`.",
 )
 _METROLOGY_HINT = "# kind: metrology  # for an off-axis frame whose phase is to be scored, rather than views"
+_TARGET_HINT = "# target: picture.png  # what it should show at those distances, for psnr_target"
 _YAML_WORDS = ("y", "n", "yes", "no", "on", "off", "true", "false", "null")
 
 
@@ -133,7 +134,8 @@ def _to_fill_in(item: Item) -> list[str]:
         lines.append(
             f"# method: {optics.method}  # asm; fresnel for objects larger than the hologram; fourier-fresnel"
         )
-    return [*lines, *_VIEW_HINTS, *[_METROLOGY_HINT] * (kind.camera and item.channels == 1)]
+    hints = [_METROLOGY_HINT] * (kind.camera and item.channels == 1) + [_TARGET_HINT] * kind.phase_only
+    return [*lines, *_VIEW_HINTS, *hints]
 
 
 def _name(group: list[Path]) -> str:
