@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -33,9 +34,12 @@ def published(results):
     folders = ("bitstreams", "figures", "tables", "views")
     files = [path for folder in folders for path in (results / folder).rglob("*")]
     files += [results / "report.html", results / "provenance.json"]
-    varying = ("timings.csv", ".snakemake_timestamp")
+    varying = ("timings.csv", "timings_by_codec.csv", ".snakemake_timestamp")
+    times = re.compile(rb'<div id="times">.*?</table>', re.DOTALL)
     return {
-        str(p.relative_to(results)): p.read_bytes() for p in files if p.is_file() and p.name not in varying
+        str(p.relative_to(results)): times.sub(b"", p.read_bytes())
+        for p in files
+        if p.is_file() and p.name not in varying
     }
 
 

@@ -13,7 +13,9 @@ from .holograms.loading import load as load
 from .holograms.synthesis.scenes import synthesize as synthesize
 from .holograms.writing import save as save
 from .metrics.no_reference.assessment import assess as assess
+from .run.api import run as run
 from .run.installation import SNAKEFILE as SNAKEFILE
+from .run.results import Results as Results
 from .speckle.filters import despeckle as despeckle
 from .support.errors import FringebenchError as FringebenchError
 from .views.complex_mode import reconstruct_field as reconstruct_field

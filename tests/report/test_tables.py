@@ -1,19 +1,13 @@
 import math
 
 import pytest
+from ideal_curves import ANCHOR, SNR, curve
 
+from fringebench.metrics.table import METRICS
 from fringebench.report.formats import Grid, latex, markdown
-from fringebench.stages.summary.comparison import bjontegaard_rows, corner_rows, phase_limit_rows, verdict
+from fringebench.stages.summary.answer import corner_rows, phase_limit_rows, verdict
+from fringebench.stages.summary.deltas import bjontegaard_rows
 from fringebench.stages.summary.rows import gather
-
-RATES = (0.25, 0.5, 1, 2, 4)
-ANCHOR = ("hevc", "hologram")
-
-
-def curve(codec, gain=0, hologram="dice", plane="hologram"):
-    """6 dB for each doubling of the rate, so a gain of 6 dB is half the rate."""
-    names = {"hologram": hologram, "codec": codec, "plane": plane, "channels": 1, "status": "ok"}
-    return [{**names, "bpp": rate, "snr": 20 + gain + 6 * math.log2(rate)} for rate in RATES]
 
 
 def test_view_scores_are_averaged_into_their_point():
@@ -48,7 +42,7 @@ def verdict_on(gains):
     points = [
         row for name, gain in enumerate(gains) for row in curve("hevc", 0, name) + curve("mine", gain, name)
     ]
-    return verdict(bjontegaard_rows(points, ANCHOR, "pchip"), "snr")
+    return verdict(bjontegaard_rows(points, ANCHOR, "pchip"), SNR)
 
 
 def test_the_verdict_counts_losses_too():
@@ -60,9 +54,34 @@ def test_the_verdict_counts_losses_too():
 
 def test_a_curve_wholly_above_the_anchors_wins():
     points = curve("hevc") + curve("poor", -1) + curve("superb", 30)  # the anchor's curve spans 24 dB
-    sentence = verdict(bjontegaard_rows(points, ANCHOR, "pchip"), "snr")
+    sentence = verdict(bjontegaard_rows(points, ANCHOR, "pchip"), SNR)
     assert "superb (hologram plane) is best" in sentence
     assert "+30.00 dB" in sentence
+
+
+def verdict_of(points, metric=SNR):
+    return verdict(bjontegaard_rows(points, ANCHOR, "pchip"), metric)
+
+
+def test_a_curve_that_shares_no_rate_with_the_anchors_wins_by_its_saving():
+    frugal = curve("frugal", 30, rates=[rate / 32 for rate in (0.25, 0.5, 1, 2, 4)])
+    sentence = verdict_of(curve("hevc") + curve("fair", 1) + frugal)
+    assert "frugal (hologram plane) is best" in sentence
+    assert "-96.9% rate" in sentence  # a 32nd
+
+
+def test_a_curve_above_the_anchors_is_in_the_answer_even_without_a_delta():
+    short = curve("short", 9, rates=(0.5, 1, 2))
+    assert "short (hologram plane) is best" in verdict_of(curve("hevc") + curve("poor", -1) + short)
+    sentence = verdict_of(curve("hevc") + curve("fair", 1) + short + curve("weak", -1, rates=(1, 2)))
+    assert "Better than the anchor at every point, but without a delta: short (hologram plane)" in sentence
+    assert "for want of a delta: weak (hologram plane)" in sentence
+
+
+def test_of_errors_the_least_wins():
+    points = curve("hevc") + curve("good", 6) + curve("poor", -6)
+    points = [{**row, "phase_rmse": 1 - row["snr"] / 50} for row in points]
+    assert "good (hologram plane) is best" in verdict_of(points, METRICS["phase_rmse"])
 
 
 def test_each_plane_has_its_own_lowest_rate():

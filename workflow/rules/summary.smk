@@ -25,9 +25,12 @@ rule tables:
         rate_distortion="tables/rate_distortion.csv",
         views="tables/views.csv",
         bjontegaard="tables/bjontegaard.csv",
+        summary="tables/summary.csv",
+        mean_curves="tables/mean_curves.csv",
         frames="tables/frames.csv",
         lossless="tables/lossless.csv",
         timings="tables/timings.csv",
+        timings_by_codec="tables/timings_by_codec.csv",
         markdown="tables/bjontegaard.md",
         latex="tables/bjontegaard.tex",
         provenance="provenance.json",
@@ -47,11 +50,13 @@ rule tables:
 
 
 rule figures:
-    """Plot one hologram's curves."""
+    """Plot one hologram's curves, and its strip of crops."""
     input:
         data=rules.tables.output.data,
+        provenance=rules.tables.output.provenance,
     output:
         folder=directory("figures/{hologram}"),
+        plots=directory("work/plots/{hologram}"),
         record="work/records/figures/{hologram}.json",
     params:
         job=study.job("figures"),
@@ -66,14 +71,18 @@ rule figures:
         "../scripts/figures.py"
 
 
+ruleorder: report > figures
+
+
 rule report:
-    """Put answer, curves, tables and pictures into one HTML file."""
+    """Draw the whole study: means, grids, the HTML page, and a tables/summary-METRIC.tex for each metric."""
     input:
         data=rules.tables.output.data,
         provenance=rules.tables.output.provenance,
         tables=rules.tables.output.record,
-        figures=study.each("figures", rules.figures.output.folder),
-        figure_lists=study.each("figures", rules.figures.output.record),
+        summary=rules.tables.output.summary,
+        plots=study.each("figures", rules.figures.output.plots),
+        plot_lists=study.each("figures", rules.figures.output.record),
         sections=[
             *study.each("speckle_table", rules.speckle_table.output.section),
             *study.each("subjective_plan", rules.subjective_plan.output.section),
@@ -81,6 +90,8 @@ rule report:
         ],
     output:
         report="report.html",
+        figures=directory("figures/_all"),  # no hologram's name has this form in a path
+        plots=directory("work/plots/_all"),
         record="work/records/report.json",
     params:
         job=study.job("report"),

@@ -28,11 +28,11 @@ def arrange(results: Path, layout: Layout, survey: Survey, placed: Sequence[InFo
     """`placed` is what the survey saw at the rules' paths."""
     _remove(results, layout.batches())
     changing = [*survey.pending, *survey.to_fetch]
+    at = {finished.location: finished for finished in placed}
     for job in changing:
         if job.step.gathers:
-            _retire(results, layout, job)
+            _retire(results, layout, job, at.get(results / layout.record(job)))
     staying = {match.finished for match in survey.in_place.values()}
-    at = {finished.location: finished for finished in placed}
     in_the_way = [at.get(results / layout.record(job)) for job in changing if not job.step.gathers]
     # What has a new name moves by way of the same place, so two codecs may swap their names.
     at_a_path = set(placed)
@@ -109,9 +109,10 @@ def _untrusted(layout: Layout, job: Job[Any], match: Match) -> list[str]:
     ]
 
 
-def _retire(results: Path, layout: Layout, job: Job[Any]) -> None:
+def _retire(results: Path, layout: Layout, job: Job[Any], last: InFolder | None) -> None:
+    written = {name: file.path for name, file in last.record.files.items()} if last else {}
     (results / layout.record(job)).unlink(missing_ok=True)
-    for name, path in layout.files(job).items():
+    for name, path in (written | layout.files(job)).items():
         # Votes are read with their test's plan, so that stays until its job writes the new one.
         if name != "plan" and (results / path).exists():
             _remove(results / PREVIOUS, [path])

@@ -106,7 +106,9 @@ class Surveyor:
         if not all(earlier in survey.in_place for earlier in job.after):
             return None
         files = self.layout.files(job)
-        there = all((self.results / path).exists() for path in files.values())
+        there = all(
+            path.exists() for path in (*map(self.results.joinpath, files.values()), *here.paths.values())
+        )
         return Match(here, frozenset(files)) if there else None
 
     def _best(self, job: Job[Any], survey: Survey) -> Match | None:

@@ -106,7 +106,8 @@ def _named(inputs: Any) -> dict[str, Any]:
 
 
 def _record(order: Order, task: Task[Any], result: Result, usage: Mapping[str, float]) -> Record:
-    files = {}
+    # A step that gathers may write more than its rule can name beforehand, and then says so.
+    files = {path: StoredFile(path) for path in result.pop("further_files", ())}
     for name, path in order.files.items():
         written = task.outputs[name]
         size = written.stat().st_size if written.is_file() else None

@@ -3,10 +3,10 @@
 Importing this loads no array library: a metric's function is imported when it is first called.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Literal
+from typing import Any, Literal
 
 PHASE_LIMIT = 0.05  # rad: the wrapped phase error that the CTC accepts for quantitative phase imaging
 
@@ -80,6 +80,18 @@ _ROWS = (
 # fmt: on
 METRICS = {metric.name: metric for metric in _ROWS}
 LEADING = tuple(metric.name for metric in _ROWS if metric.leading)
+
+
+def metrics_with(asked: Mapping[str, Mapping[str, Any]]) -> dict[str, Metric]:
+    """The table, with what a study's `metrics` section adds. The report's answer goes by those too."""
+    metrics = dict(METRICS)
+    for name, entry in asked.items():
+        if name in METRICS:
+            metrics[name] = replace(METRICS[name], leading=True)
+        else:
+            own = Metric(name, entry.get("label") or name, entry.get("unit") or "", "view", digits=".4g")
+            metrics[name] = replace(own, higher_is_better=entry["higher_is_better"], leading=True)
+    return metrics
 
 
 def measured_on(subject: Subject) -> list[Metric]:

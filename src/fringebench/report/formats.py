@@ -1,14 +1,21 @@
 """Tables for people: a grid of text, and its Markdown and LaTeX."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from fringebench.metrics.table import LEADING, METRICS
+from fringebench.metrics.table import LEADING, METRICS, Metric
 from fringebench.report.rows import Row, curve_name
 
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA").lower()
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
 _LATEX = {
+    # pdfLaTeX has Greek letters only in formulas.
+    **{letter: f"$\\{name.title() if letter.isupper() else name}$" for letter, name in _GREEK.items()},
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[*"},  # after \\ these would be read as its options
     "\\": r"\textbackslash{}",
@@ -27,6 +34,7 @@ class Grid:
     rows: list[list[str]]
     numeric: Collection[int] = ()  # the columns to set flush right
     caption: str = ""
+    bold: Collection[tuple[int, int]] = ()  # rows and columns
 
 
 def grid_of(rows: list[Row], columns: Mapping[str, str], caption: str = "") -> Grid:
@@ -37,10 +45,10 @@ def grid_of(rows: list[Row], columns: Mapping[str, str], caption: str = "") -> G
     return Grid([columns[key] for key in keys], cells, numeric, caption)
 
 
-def bjontegaard_grid(deltas: list[Row], brief: bool = False) -> Grid:
+def bjontegaard_grid(deltas: list[Row], brief: bool = False, metrics: Mapping[str, Metric] = METRICS) -> Grid:
     """The deltas against the anchor; `brief` keeps the leading metrics only."""
     rows = [
-        {**row, "metric": METRICS[row["metric"]].axis}
+        {**row, "metric": metrics[row["metric"]].axis, "note": _delta_note(row)}
         for row in deltas
         if not brief or row["metric"] in LEADING
     ]
@@ -50,6 +58,12 @@ def bjontegaard_grid(deltas: list[Row], brief: bool = False) -> Grid:
         return Grid(list(columns.values()), [])
     anchor = curve_name(rows[0]["anchor_codec"], rows[0]["anchor_plane"])
     return grid_of(rows, columns, f"Bjøntegaard deltas against {anchor}. A negative rate means fewer bits.")
+
+
+def _delta_note(row: Row) -> str:
+    stalled = {"test": "the curve stalls", "anchor": "the anchor stalls", "both": "both curves stall"}
+    origin = "" if row.get("origin", "measured") == "measured" else row["origin"].replace("+", " and ")
+    return "; ".join(filter(None, (row["note"], stalled.get(row.get("stalled", "")), origin)))
 
 
 def _is_number(value: Any) -> bool:
@@ -62,7 +76,7 @@ def _cell(value: Any, key: str) -> str:
     if key == "bd_rate_percent":
         return f"{value:+.1f}"
     if key == "bd_quality":
-        return f"{value:+.3f}"
+        return f"{value:+.3f}" if abs(value) >= 0.01 or not value else f"{value:+.2g}"
     if key in METRICS:
         return format(value, METRICS[key].number_format)
     return f"{value:.4g}"
@@ -77,15 +91,18 @@ def markdown(grid: Grid) -> str:
     return "\n".join([text(grid.caption), "", *lines, ""]).lstrip()
 
 
+def latex_text(text: str) -> str:
+    """A name that LaTeX sets as it is."""
+    return _LIGATURE.sub("{}", "".join(_LATEX.get(letter, letter) for letter in " ".join(text.split())))
+
+
 def latex(grid: Grid) -> str:
     """A bare `tabular`, which needs no package."""
 
     def line(cells: list[str]) -> str:
-        texts = ["".join(_LATEX.get(letter, letter) for letter in " ".join(cell.split())) for cell in cells]
-        texts = [_LIGATURE.sub("{}", text) for text in texts]
         signed = [
             f"${text}$" if index in grid.numeric and text.startswith(("+", "-")) else text
-            for index, text in enumerate(texts)
+            for index, text in enumerate(map(latex_text, cells))
         ]
         return " & ".join(signed) + r" \\"
 

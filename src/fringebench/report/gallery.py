@@ -2,12 +2,14 @@
 
 import base64
 import io
+from collections.abc import Mapping
 from typing import Any
 
 from PIL import Image
 
-from fringebench.metrics.table import METRICS
+from fringebench.metrics.table import Metric
 from fringebench.report.formats import grid_of
+from fringebench.report.origins import origin_words
 from fringebench.report.rows import POINT_KEY, VIEW_KEY, Row, curve_name, grouped
 from fringebench.support.images import open_own_picture
 
@@ -21,7 +23,9 @@ def data_uri(content: bytes, suffix: str) -> str:
     return f"data:{_MEDIA[suffix]};base64,{base64.b64encode(content).decode()}"
 
 
-def viewers(pictures: list[Row], tables: dict[str, list[Row]]) -> list[dict[str, Any]]:
+def viewers(
+    pictures: list[Row], tables: Mapping[str, list[Row]], metrics: Mapping[str, Metric]
+) -> list[dict[str, Any]]:
     """For each hologram: its menus, and for each choice from them the two pictures and their scores.
 
     Each of `pictures` is a table row's identity, with the paths of its `reference` and `decoded` preview.
@@ -46,7 +50,7 @@ def viewers(pictures: list[Row], tables: dict[str, list[Row]]) -> list[dict[str,
             shown = {role: place[row[role]] for role in ("reference", "decoded")}
             labels = row["captions"] or ["Reference", "Decoded"]
             entries.append(
-                {"choice": choice, **shown, "labels": labels, "scores": _caption(point["bpp"], scores)}
+                {"choice": choice, **shown, "labels": labels, "scores": _caption(point, scores, metrics)}
             )
         images = [data_uri(_jpeg(path, side), ".jpg") for path in paths]
         made.append(
@@ -55,14 +59,15 @@ def viewers(pictures: list[Row], tables: dict[str, list[Row]]) -> list[dict[str,
     return made
 
 
-def _caption(bpp: float, scores: Row) -> str:
-    names = [name for name in ("psnr", "ssim", "vifp", "wrapped_phase_rmse") if scores.get(name) is not None]
+def _caption(point: Row, scores: Row, metrics: Mapping[str, Metric]) -> str:
+    seen = [name for name, metric in metrics.items() if metric.on in ("view", "target")]
+    names = [name for name in (*seen, "wrapped_phase_rmse") if scores.get(name) is not None]
     cells = grid_of([scores], dict.fromkeys(names, "")).rows[0]
     parts = [
-        f"{METRICS[name].label} {cell} {METRICS[name].unit}".strip()
+        f"{metrics[name].label} {cell} {metrics[name].unit}".strip()
         for name, cell in zip(names, cells, strict=True)
     ]
-    return ", ".join([f"{bpp:.3g} bpp", *parts])
+    return ", ".join(filter(None, [f"{point['bpp']:.3g} bpp", *parts, origin_words(point)]))
 
 
 def _within_budget(pictures: list[Row]) -> tuple[list[Row], int]:

@@ -19,7 +19,9 @@ from fringebench.study.fields import (
     Section,
     Several,
     Size,
+    items_of,
 )
+from fringebench.study.figures import FigureSettings
 from fringebench.study.sections import SECTIONS
 from fringebench.study.viewpoints import Viewpoints
 from fringebench.study.yaml_file import as_typed
@@ -93,8 +95,16 @@ def _codec_table(given: Any) -> Any:
     return {name: {} if options is None else options for name, options in given.items()}
 
 
+def _metric_table(given: Any) -> Any:
+    """A name, or a list of names, stands for built-in metrics."""
+    entries = [given] if isinstance(given, dict) else items_of(given)
+    tables = (entry if isinstance(entry, dict) else {as_typed(entry): {}} for entry in entries)
+    return {name: {} if options is None else options for table in tables for name, options in table.items()}
+
+
 Codecs = Annotated[dict[str, dict[str, Any]], BeforeValidator(_codec_table)]
 KeptViews = Annotated[str, PlainValidator(lambda word: choose("choice", word, ("all", "previews")))]
+Metrics = Annotated[dict[str, dict[str, Any]], BeforeValidator(_metric_table)]
 Interpolation = Annotated[str, PlainValidator(lambda name: choose("interpolation", name, INTERPOLATIONS))]
 
 
@@ -117,6 +127,8 @@ class StudyFile(Section):
     full_views: bool = False
     keep_views: KeptViews = "all"
     reuse: Names = Field(default_factory=list)
+    metrics: Metrics = Field(default_factory=dict)
+    figures: FigureSettings = FigureSettings()
 
     @classmethod
     def known_keys(cls) -> list[str]:

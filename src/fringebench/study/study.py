@@ -11,11 +11,14 @@ from fringebench.coding.capabilities import planes_for, precisions_for
 from fringebench.holograms.cautions import cautions_about
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.sources import MissingFiles
+from fringebench.metrics.table import METRICS
 from fringebench.study.codecs import StudyCodec, resolve_codec
 from fringebench.study.entries import hologram_entries
 from fringebench.study.fields import under_key, validate
+from fringebench.study.figures import FigureSettings
 from fringebench.study.holograms import StudyHologram, resolve_hologram
 from fringebench.study.ledger import Ledger
+from fringebench.study.metrics import StudyMetric, resolve_metric, too_small_for
 from fringebench.study.names import slug
 from fringebench.study.schema import StudyFile
 from fringebench.study.source import locate
@@ -43,6 +46,8 @@ class Study:
     reuse: list[Path]  # packs and results folders
     sections: dict[str, Any]  # the `Settings` of each optional section that the study uses
     missing: list[str]  # holograms that were left out for want of their files
+    metrics: dict[str, StudyMetric]  # those that the study adds
+    figures: FigureSettings
 
     @property
     def notes(self) -> list[str]:
@@ -56,7 +61,8 @@ class Study:
                 cure = "Give `scene_distance` in place of `distances`." if source.scene else "Give `target`."
                 notes.append(f"{name} has views that are not scored against a target. {cure}")
             notes += [f"{name}: {caution}" for caution in (*source.cautions, *cautions_about(source.files))]
-        return notes
+        viewings = {name: hologram.viewing for name, hologram in self.holograms.items()}
+        return notes + too_small_for(self.metrics, viewings)
 
     def unnoticed_edits(self) -> list[str]:
         """Warnings of data beside a user's codec that has changed, though the codec counts as the same."""
@@ -124,6 +130,9 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
     holograms = each(
         "holograms.", entries, lambda name: resolve_hologram(name, entries[name], file, folder, ledger)
     )
+    metrics = each(
+        "metrics.", file.metrics, lambda name: resolve_metric(name, file.metrics[name], folder, ledger)
+    )
     if mistakes:
         raise FringebenchError("\n".join(mistakes))
     if not file.holograms:
@@ -132,6 +141,11 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
         raise FringebenchError("codecs: there is no codec. Add one, such as `hevc: {}`.")
     _refuse_twins("codecs", codecs)
     _refuse_twins("holograms", holograms)
+    _refuse_twins("metrics", metrics)
+    with under_key("figures"):
+        groups = {entry.group for entry in entries.values() if entry.group}
+        file.figures.check_names(codecs, [*holograms, *missing], groups, [*METRICS, *metrics])
+        file.figures.strip.check_viewpoint([n for one in holograms.values() for n in one.viewing.viewpoints])
     for name, hologram in holograms.items():
         _refuse_twins(f"holograms.{name}.viewpoints", hologram.viewing.viewpoints)
         if codecs:
@@ -152,6 +166,8 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
         [locate(folder, typed) for typed in file.reuse],
         sections,
         missing,
+        metrics,
+        file.figures,
     )
 
 

@@ -31,7 +31,7 @@ def python_codec(kind: str, options: dict[str, Any], folder: Path) -> Codec:
             if "path" not in options:
                 raise FringebenchError("the option 'path' is missing. Give the Python file with the class.")
             path = convert(options.pop("path"), Path, "path", folder)
-            cls = _class_in(_load(path), options.pop("class", None), path)
+            cls = _class_in(load_file(path), options.pop("class", None), path)
         else:
             cls = installed_plugins()[kind].load()
         _check_class(cls)
@@ -77,7 +77,7 @@ def _imported(file: Path, root: Path) -> Iterator[Path]:
                     yield from (place.parent / f"{place.name}.py", place / "__init__.py")
 
 
-def _load(path: Path) -> types.ModuleType:
+def load_file(path: Path) -> types.ModuleType:
     if not path.is_file():
         raise FringebenchError(f"{path} is not a file. Check `path`, which is relative to the study.")
     # Compiled afresh: Python's cache misses an edit that keeps the size within one second.

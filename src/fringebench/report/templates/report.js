@@ -17,7 +17,7 @@ function sortBy(heading) {
   table.tBodies[0].append(...rows);
 }
 
-for (const heading of document.querySelectorAll("thead th")) {
+for (const heading of document.querySelectorAll(".scroll thead th")) {
   heading.tabIndex = 0;
   heading.addEventListener("click", () => sortBy(heading));
   heading.addEventListener("keydown", (event) => event.key === "Enter" && sortBy(heading));
@@ -59,9 +59,14 @@ function setUpViewer(element) {
   if (!viewer.is_phase) {
     const button = document.createElement("button");
     button.textContent = "Flip";
+    button.setAttribute("aria-pressed", false);
     button.title = "Show the reference in the place of the decoded view, and back";
     for (const target of [button, part("decoded")]) {
-      target.addEventListener("click", () => { flipped = !flipped; show(); });
+      target.addEventListener("click", () => {
+        flipped = !flipped;
+        button.setAttribute("aria-pressed", flipped);
+        show();
+      });
     }
     part("controls").append(button);
   }

@@ -10,8 +10,9 @@ from fringebench.holograms.writing import save
 from fringebench.jobs.task import Task
 from fringebench.stages.benchmark.settings import Coding
 from fringebench.stages.frames import over_frames
-from fringebench.stages.opening import decode_bitstream, failure_before, open_reference, read_back
+from fringebench.stages.opening import codec_of, decode_bitstream, failure_before, open_reference, read_back
 from fringebench.support.errors import FringebenchError
+from fringebench.support.stopwatch import stopwatch
 from fringebench.views.scores import score_hologram
 
 
@@ -21,7 +22,7 @@ def decode(task: Task[Coding]) -> dict[str, Any]:
         return task.fail(failure)
     reference, goal = open_reference(task), task.settings.goal
     try:
-        save(decode_bitstream(task), task.outputs["decoded"])
+        times = _decode_to_file(task)
     except CodecError as error:
         return task.fail(str(error))
     except DamagedStream as error:
@@ -35,4 +36,16 @@ def decode(task: Task[Coding]) -> dict[str, Any]:
         result["scores"]["exact"] = is_exact(reference, decoded, goal.precision)
     if goal.plane == "object" and goal.distance is not None:
         result["scores"]["round_trip_snr"] = round_trip_snr(reference, goal.distance)
-    return {**result, "frame_count": reference.frames}
+    return {**result, "frame_count": reference.frames, "times": times}
+
+
+def _decode_to_file(task: Task[Coding]) -> dict[str, float]:
+    """Returns how long the decoding took."""
+    codec_of(task.settings.codec)  # loading a user's code is no part of that
+    with stopwatch() as watch:
+        decoded = decode_bitstream(task)
+        if decoded.frames > 1:  # frames are decoded as they are written
+            save(decoded, task.outputs["decoded"])
+    if decoded.frames == 1:
+        save(decoded, task.outputs["decoded"])
+    return watch.named("decode")

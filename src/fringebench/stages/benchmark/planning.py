@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from fringebench.coding.capabilities import family_of, precisions_for
 from fringebench.holograms.kinds import KINDS
 from fringebench.jobs.job import Cost, Job, Step
+from fringebench.metrics.table import METRICS
 from fringebench.stages import costs
 from fringebench.stages.benchmark import settings as steps
 from fringebench.stages.benchmark.matrix import Curve, HologramAxes
 from fringebench.stages.benchmark.settings import (
     Coding,
+    FurtherMetric,
     Goal,
     ReferencePhase,
     ReferenceView,
@@ -244,6 +246,16 @@ def _plan_point(benchmark: Benchmark, point: Point) -> None:
     benchmark.jobs.extend([*jobs.values(), *point.views.values()])
 
 
+def _further(study: Study) -> dict[str, FurtherMetric] | None:
+    """The metrics that a view is scored by only because the study asks."""
+    further = {
+        name: FurtherMetric(metric.function, metric.checksums, str(metric.path) if metric.path else None)
+        for name, metric in study.metrics.items()
+        if metric.path or METRICS[name].optional
+    }
+    return further or None
+
+
 def _view_job(point: Point, key: ViewKey, reference: Job[ReferenceView], study: Study) -> Job[ScoredView]:
     viewing, (viewpoint, distance) = point.hologram.viewing, key
     geometry = viewing.geometry(viewing.viewpoints[viewpoint], distance)
@@ -258,6 +270,7 @@ def _view_job(point: Point, key: ViewKey, reference: Job[ReferenceView], study: 
             reference.settings.view,
             reduction,
             reference.settings.target,
+            _further(study),
         ),
         costs.keeping_preview(cost, viewing.source, geometry) if study.keep_views == "previews" else cost,
         [point.jobs["decode"], reference],

@@ -1,6 +1,6 @@
 """The benchmark's steps, with their revisions and the settings of their jobs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,10 +57,20 @@ class ReferenceView(OfHologram):
 
 
 @dataclass(frozen=True)
+class FurtherMetric:
+    """A user's function, known by its file's content. A built-in metric has none of these."""
+
+    function: str | None
+    checksums: Sequence[str] | None
+    path: str | None = field(compare=False)
+
+
+@dataclass(frozen=True)
 class ScoredView(OfPoint):
     view: ViewArguments
     reduction: int  # of each side of the picture that is kept
     target: TargetPicture | None = None
+    metrics: Mapping[str, FurtherMetric] | None = None
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.jobs.task import Result, Task
+from fringebench.stages.benchmark.further_metrics import further_scores
 from fringebench.stages.benchmark.settings import ReferenceView, ScoredView, TargetPicture
 from fringebench.stages.frames import over_frames
 from fringebench.stages.opening import failure_before, open_decoded, open_reference
@@ -61,6 +62,7 @@ def _score_distances(tasks: Sequence[Task[ScoredView]]) -> Iterator[Result]:
             frames.append(
                 {**score_view(reference, view.image), **of_target, "stretched": bool(view.stretched)}
             )
+            frames[-1] |= further_scores(task.settings.metrics or {}, reference, view.image)
             del view, reference  # before the next is rendered
             if index == decoded.frames - 1:
                 yield over_frames(frames)

@@ -1,30 +1,39 @@
-"""The rule `figures`: one hologram's plots."""
+"""The rule `figures`: one hologram's plots, and its strip."""
+
+import shutil
+from collections.abc import Container, Sequence
+from pathlib import Path
 
 from fringebench.jobs.task import Task
-from fringebench.metrics.table import METRICS
-from fringebench.report.figures import plot_corner, plot_curves
-from fringebench.report.rows import finite
-from fringebench.stages.summary.comparison import corner_rows
+from fringebench.report.style import save_figure
+from fringebench.stages.summary.drawings import Drawings, hologram_drawings
+from fringebench.stages.summary.findings import Scope
 from fringebench.stages.summary.rows import read_summary
 from fringebench.stages.summary.settings import Figures
+from fringebench.support.jsonfiles import read_json
 
 
 def write_figures(task: Task[Figures]) -> dict[str, list[str]]:
-    """Plot every metric that the hologram has. The result lists the figures, in order."""
-    summary, folder = read_summary(task.inputs["data"]), task.outputs["folder"]
-    folder.mkdir(parents=True, exist_ok=True)
-    name, codecs = task.settings.name, list(task.settings.codecs)
-    points = [
-        row for row in summary["rate_distortion"] if row["hologram"] == name and row["status"] != "failed"
-    ]
-    made = []
-    for metric in METRICS:
-        if rows := [row for row in points if finite(row.get(metric))]:
-            plot_curves(rows, metric, codecs, folder / metric)
-            made.append(metric)
-    if pair := task.settings.centre_and_corner:
-        views = [row for row in summary["views"] if row["hologram"] == name]
-        if rows := corner_rows(views, *pair):
-            plot_corner(rows, list(pair), codecs, folder / "corner")
-            made.append("corner")
-    return {"figures": made}
+    """The result lists the plots that were kept for the report, in order."""
+    scope = Scope.of(read_json(task.inputs["provenance"])["study"])
+    drawings = hologram_drawings(read_summary(task.inputs["data"]), scope, task.settings)
+    shown = [name for name in drawings if name in scope.reported or (name == "corner" and not scope.is_large)]
+    save_drawings(
+        drawings, task.outputs["folder"], task.settings.styling.formats, task.outputs["plots"], shown
+    )
+    return {"figures": shown}
+
+
+def save_drawings(
+    drawings: Drawings, folder: Path, formats: Sequence[str], plots: Path, shown: Container[str]
+) -> None:
+    """Save each in `folder`. The report's go into `plots` too, as SVG, whatever the `formats`."""
+    for place in (folder, plots):
+        place.mkdir(parents=True, exist_ok=True)
+    for name, draw in drawings.items():
+        figure = draw()
+        save_figure(figure, folder / name, formats)
+        if name in shown and "svg" in formats:
+            shutil.copyfile(folder / f"{name}.svg", plots / f"{name}.svg")
+        elif name in shown:
+            save_figure(figure, plots / name, ["svg"])

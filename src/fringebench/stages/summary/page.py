@@ -1,101 +1,68 @@
-"""The rule `report`: one HTML file that needs nothing beside it."""
+"""The rule `report`: the figures and LaTeX tables of the whole study, and the HTML page."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from fringebench.jobs.task import Task
-from fringebench.metrics.table import LEADING, METRICS, PHASE_LIMIT
-from fringebench.report.formats import Grid, bjontegaard_grid, grid_of
-from fringebench.report.gallery import data_uri, viewers
-from fringebench.report.rows import Row, curve_name
-from fringebench.report.templates import render
-from fringebench.stages.summary.comparison import phase_limit_rows, verdict, winners
+from fringebench.jobs.task import Result, Task
+from fringebench.report.page import Contents, Plot, report_page
+from fringebench.report.styling import Styling
+from fringebench.report.summary_table import summary_latex
+from fringebench.stages.summary.contents import answer_of, relabelled_rows, relabelled_scope
+from fringebench.stages.summary.drawings import overview_drawings
+from fringebench.stages.summary.figures import save_drawings
+from fringebench.stages.summary.findings import Scope, Tables
 from fringebench.stages.summary.rows import read_summary
 from fringebench.stages.summary.settings import Report
+from fringebench.stages.summary.standings import standings_of
 from fringebench.support.files import write_text
 from fringebench.support.jsonfiles import read_json
 
-_NAMES = {"hologram": "Hologram", "codec": "Codec", "plane": "Plane"}
-_RATES = {"point": "Point", "target_bpp": "Target (bpp)", "bpp": "Rate (bpp)", "status": "Status"}
-_SCORES = {name: measure.axis for name, measure in METRICS.items()}
-# The rest are in figures/, where a study of many holograms has them too.
-_FIGURES_FOR_MANY = (*LEADING, "wrapped_phase_rmse", "phase_rmse")
-_MANY_HOLOGRAMS = 8
 
+def write_report(task: Task[Report]) -> Result:
+    tables, provenance = read_summary(task.inputs["data"]), read_json(task.inputs["provenance"])
+    scope, styling = Scope.of(provenance["study"]), task.settings.styling
+    latex = _write_latex(tables, scope, styling, Path(task.inputs["summary"]))
+    drawings, folder = overview_drawings(tables, scope, styling), task.outputs["plots"]
+    shown = {f"mean-{name}": name for name, metric in scope.metrics.items() if metric.leading}
+    save_drawings(drawings, task.outputs["figures"], styling.formats, folder, shown)
 
-def write_report(task: Task[Report]) -> None:
-    tables = read_summary(task.inputs["data"])
-    points, deltas = tables["rate_distortion"], tables["bjontegaard"]
-    page = render(
-        "report.html",
-        title=task.settings.title,
-        notes=task.settings.notes,
-        provenance=read_json(task.inputs["provenance"]),
-        has_codecs=bool(points or tables["lossless"]),
-        has_curves=bool(points),
-        verdicts=[sentence for metric in LEADING if (sentence := verdict(deltas, metric))],
-        winners=_winners(deltas),
-        phase_limits=_phase_limits(points),
-        figures=_figures(task),
-        bjontegaard=bjontegaard_grid(deltas),
-        points=grid_of(points, _NAMES | _RATES | _SCORES | {"round_trip_snr": "SNR without a codec (dB)"}),
-        lossless=_lossless(tables["lossless"]),
-        problems=_problems(points + tables["lossless"]),
-        stretched=sum(bool(row.get("stretched")) for row in points),
-        viewers=viewers(tables["pictures"], tables),
-        sections=[Path(path).read_text(encoding="utf-8") for path in task.inputs["sections"]],
+    # The page has the figures' labels throughout.
+    tables = {name: relabelled_rows(rows, styling) for name, rows in tables.items()}
+    scope = relabelled_scope(scope, styling)
+    plots = zip(task.settings.holograms, task.inputs["plots"], task.inputs["plot_lists"], strict=True)
+    contents = Contents(
+        task.settings.title,
+        provenance,
+        tables,
+        scope.metrics,
+        answer_of(tables, scope),
+        replace(styling, codecs=scope.codecs, order=list(map(styling.label, styling.order))),
+        task.settings.notes,
+        [_plot(scope, metric, folder / f"{stem}.svg") for stem, metric in shown.items() if stem in drawings],
+        {
+            styling.label(hologram): [
+                _plot(scope, name, Path(own, f"{name}.svg"))
+                for name in read_json(record)["result"]["figures"]
+            ]
+            for hologram, own, record in plots
+        },
+        [Path(path).read_text(encoding="utf-8") for path in task.inputs["sections"]],
     )
-    write_text(task.outputs["report"], page)
+    write_text(task.outputs["report"], report_page(contents))
+    return {"further_files": latex}
 
 
-def _winners(deltas: list[Row]) -> Grid:
-    rows = []
-    for metric in LEADING:
-        for row in winners(deltas, metric):
-            unranked = f"curves without a delta: {row['unranked']}" if row["unranked"] else ""
-            note = "; ".join(filter(None, (row["note"], unranked)))
-            best = curve_name(row["codec"], row["plane"])
-            rows.append({**row, "metric": METRICS[metric].label, "best": best, "note": note})
-    columns = {"hologram": "Hologram", "metric": "Metric", "best": "Best", "bd_quality": "Gain (dB)"}
-    columns |= {"bd_rate_percent": "Rate (%)", "note": "Note"}
-    return grid_of(
-        rows, columns, "The best curve for each hologram, and its Bjøntegaard delta to the anchor."
-    )
+def _write_latex(tables: Tables, scope: Scope, styling: Styling, summary: Path) -> list[str]:
+    """A table for each metric that has a curve to compare, beside the `summary`. Returns their paths."""
+    paths = []
+    for name, metric in scope.metrics.items():
+        if standings := standings_of(tables["bjontegaard"], tables["rate_distortion"], scope.groups, metric):
+            path = summary.with_name(f"{summary.stem}-{name}.tex")
+            write_text(path, summary_latex(standings, styling))
+            paths.append(path.as_posix())
+    return paths
 
 
-def _phase_limits(points: list[Row]) -> Grid:
-    rows = [row if "bpp" in row else {**row, "note": "at no rate tested"} for row in phase_limit_rows(points)]
-    columns = _NAMES | {"bpp": "Lowest rate (bpp)"}
-    columns |= {"wrapped_phase_rmse": _SCORES["wrapped_phase_rmse"], "note": "Note"}
-    return grid_of(
-        rows, columns, f"The lowest tested rate with a wrapped phase RMSE of at most {PHASE_LIMIT} rad."
-    )
-
-
-def _lossless(rows: list[Row]) -> Grid:
-    columns = {"hologram": "Hologram", "codec": "Codec", "precision": "Precision", "bpp": "Rate (bpp)"}
-    columns |= {"exact": "Exact", "hamming": "Hamming distance"}
-    return grid_of(rows, columns | _SCORES, "Lossless coding.")
-
-
-def _problems(points: list[Row]) -> Grid:
-    rows = [row for row in points if row["status"] in ("unreachable", "failed")]
-    rows += [
-        {**row, "note": "the lossless result is not exact"} for row in points if row.get("exact") is False
-    ]
-    return grid_of(rows, _NAMES | _RATES | {"note": "Cause"})
-
-
-def _figures(task: Task[Report]) -> dict[str, list[dict[str, Any]]]:
-    """Each hologram's plots, by its name."""
-    names, figures = task.settings.holograms, {}
-    for name, folder, record in zip(names, task.inputs["figures"], task.inputs["figure_lists"], strict=True):
-        figures[name] = [
-            {
-                "label": _SCORES.get(figure, "Corner view against centre view"),
-                "source": data_uri(Path(folder, f"{figure}.svg").read_bytes(), ".svg"),
-            }
-            for figure in read_json(record)["result"]["figures"]
-            if len(names) <= _MANY_HOLOGRAMS or figure in _FIGURES_FOR_MANY
-        ]
-    return figures
+def _plot(scope: Scope, name: str, path: Path) -> Plot:
+    label = scope.metrics[name].axis if name in scope.metrics else "Corner view against centre view"
+    return Plot(label, path.read_bytes())

@@ -5,10 +5,21 @@ from typing import Any
 
 from fringebench import __version__
 from fringebench.jobs.job import Cost, Job
-from fringebench.stages.benchmark.planning import Benchmark
-from fringebench.stages.summary.settings import FIGURES, REPORT, TABLES, Figures, Listed, Report, Tables
+from fringebench.report.styling import Styling
+from fringebench.stages.benchmark.planning import LARGEST_KEPT_SIDE, Benchmark
+from fringebench.stages.summary.settings import (
+    FIGURES,
+    REPORT,
+    TABLES,
+    Figures,
+    Listed,
+    Report,
+    Strip,
+    Tables,
+)
 from fringebench.study.names import slug
 from fringebench.study.study import Study
+from fringebench.study.viewing import Viewing
 from fringebench.support.checksums import digest_of
 
 # The libraries that numbers or figures pass through.
@@ -29,13 +40,45 @@ def plan_summary(benchmark: Benchmark, jobs: list[Job]) -> list[Job]:
         dict.fromkeys(point.hologram.name for point in benchmark.points if not point.target.precision)
     )
     figures = [_figures(study, name, tables, cost) for name in plotted]
-    report = Job(REPORT, {}, Report(study.title, study.notes, plotted), [tables, *figures, *jobs], cost)
+    settings = Report(study.title, study.notes, plotted, _styling(study))
+    cost = cost._replace(core_seconds=cost.core_seconds + 3 * len(plotted))  # for the grids
+    report = Job(REPORT, {}, settings, [tables, *figures, *jobs], cost)
     return [tables, *figures, report]
 
 
+def _styling(study: Study) -> Styling:
+    asked = study.figures
+    size = dict(zip(("width", "height"), asked.size or (), strict=False))
+    formats = list(dict.fromkeys(asked.formats))
+    return Styling(
+        list(study.codecs),
+        asked.labels,
+        asked.colours,
+        asked.order,
+        **size,
+        axis=asked.axis,
+        limits=asked.limits,
+        formats=formats,
+    )
+
+
 def _figures(study: Study, name: str, tables: Job, cost: Cost) -> Job:
-    settings = Figures(name, list(study.codecs), study.holograms[name].viewing.centre_and_corner())
+    viewing = study.holograms[name].viewing
+    settings = Figures(name, _styling(study), viewing.centre_and_corner(), _strip(study, viewing))
     return Job(FIGURES, {"hologram": slug(name)}, settings, [tables], cost._replace(core_seconds=5))
+
+
+def _strip(study: Study, viewing: Viewing) -> Strip | None:
+    """Of the view that was asked for, or as near to it as this hologram has."""
+    if not viewing.views:
+        return None
+    asked, (viewpoint, distance) = study.figures.strip, viewing.views[0]
+    viewpoint = asked.viewpoint if asked.viewpoint in viewing.viewpoints else viewpoint
+    wanted = distance if asked.distance is None else asked.distance
+    distance = min(viewing.distances, key=lambda other: abs(other - wanted))
+    side = max(viewing.geometry(viewing.viewpoints[viewpoint], distance).shape)
+    full = study.keep_views == "all" and side <= LARGEST_KEPT_SIDE
+    return Strip(viewpoint, distance, full, asked.bitrate and asked.bitrate.value, asked.crop)
 
 
 def _originals(benchmark: Benchmark) -> dict[Job, str]:
@@ -58,6 +101,9 @@ def _provenance(study: Study) -> dict[str, Any]:
             "anchor": dict(zip(("codec", "plane"), study.anchor, strict=True)),
             "lossless": study.lossless,
             "interpolation": study.interpolation,
+            **(
+                {"metrics": {name: m.described for name, m in study.metrics.items()}} if study.metrics else {}
+            ),
             **{key: section.model_dump(mode="json") for key, section in study.sections.items()},
         },
     }

@@ -10,11 +10,12 @@ from fringebench.support.jsonfiles import read_json
 
 
 def gather(results: Iterable[tuple[Row, dict[str, Any]]]) -> dict[str, list[Row]]:
-    """The rows of `rate_distortion`, `lossless`, `views` and `frames`, from each job's row and result."""
+    """The tables of scores, and the timed `runs`, from each job's row and result."""
     points: dict[tuple, Row] = {}
     views: dict[tuple, Row] = {}
     frames: dict[tuple, Row] = {}
     frame_views: dict[tuple, Row] = {}
+    times: dict[tuple, Row] = {}
     for row, result in results:
         is_view = "viewpoint" in row
         point = points.setdefault(key_of(row, POINT_KEY), {} if is_view else dict(row))
@@ -23,6 +24,8 @@ def gather(results: Iterable[tuple[Row, dict[str, Any]]]) -> dict[str, list[Row]
             continue
         key = key_of(row, VIEW_KEY if is_view else POINT_KEY)
         (views.setdefault(key, dict(row)) if is_view else point).update(revived(result["scores"]))
+        if "times" in result:
+            times.setdefault(key, dict(row)).update(result["times"])
         for frame, scores in enumerate(result.get("frames", ())):
             table = frame_views if is_view else frames
             table.setdefault((*key, frame), {**row, "frame": frame}).update(revived(scores))
@@ -33,6 +36,7 @@ def gather(results: Iterable[tuple[Row, dict[str, Any]]]) -> dict[str, list[Row]
         "lossless": [row for row in points.values() if "precision" in row],
         "views": list(views.values()),
         "frames": list(frames.values()),
+        "runs": list(times.values()),
     }
 
 
@@ -43,7 +47,7 @@ def read_summary(path: str | Path) -> dict[str, list[Row]]:
 
 def revived(row: Row) -> Row:
     """A row from JSON, which holds infinity as text."""
-    names = (*VIEW_KEY, "anchor_codec")
+    names = (*VIEW_KEY, "anchor_codec", "group", "metric", "reused_from")
     return {
         key: float(cell) if cell in ("inf", "-inf") and key not in names else cell
         for key, cell in row.items()

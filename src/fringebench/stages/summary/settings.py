@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fringebench.jobs.job import Step
+from fringebench.report.styling import Styling
 
 TABLES = Step("tables", gathers=True)
 FIGURES = Step("figures", gathers=True)
@@ -29,10 +30,20 @@ class Tables:
 
 
 @dataclass(frozen=True)
+class Strip:
+    viewpoint: str
+    distance: float  # metres
+    full: bool  # whether to cut it from the views themselves, and not from their previews
+    bitrate: float | None = None  # bits per sample and channel
+    crop: Sequence[float] | None = None  # top, left, height and width, as shares of the view
+
+
+@dataclass(frozen=True)
 class Figures:
     name: str
-    codecs: Sequence[str]
-    centre_and_corner: Sequence[str] | None
+    styling: Styling
+    centre_and_corner: Sequence[str] | None = None
+    strip: Strip | None = None
 
 
 @dataclass(frozen=True)
@@ -40,3 +51,4 @@ class Report:
     title: str
     notes: Sequence[str]
     holograms: Sequence[str]  # those that have figures
+    styling: Styling

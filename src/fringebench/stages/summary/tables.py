@@ -5,10 +5,10 @@ from typing import Any
 
 from fringebench.jobs.record import RESULTS_FORMAT, Record
 from fringebench.jobs.task import Task
-from fringebench.metrics.table import ctc_columns
 from fringebench.report.formats import bjontegaard_grid, latex, markdown
 from fringebench.report.rows import POINT_KEY, Row, key_of
-from fringebench.stages.summary.comparison import bjontegaard_rows
+from fringebench.stages.summary.columns import COLUMNS, LAST_COLUMNS
+from fringebench.stages.summary.findings import Scope, with_findings
 from fringebench.stages.summary.rows import gather
 from fringebench.stages.summary.settings import Listed, Tables
 from fringebench.study.names import slug
@@ -17,58 +17,28 @@ from fringebench.support.errors import FringebenchError
 from fringebench.support.files import write_text
 from fringebench.support.jsonfiles import write_json
 
-_PLANE, _VIEW, _PHASE = ctc_columns("hologram"), ctc_columns("view"), ctc_columns("phase")
-_ORIGIN = ("origin", "reused_from")
-# Every table has at least these columns, whatever the study. A stage's further scores follow them.
-COLUMNS = {
-    "rate_distortion": (
-        *(*POINT_KEY, "target_bpp", "bpp", "channels", "status", "bitstream", *_PLANE, *_VIEW, *_PHASE),
-        *("bits", "encodes", "round_trip_snr", "stretched", "note", *_ORIGIN),
-    ),
-    "views": (*POINT_KEY, "target_bpp", "viewpoint", "distance", *_VIEW, "stretched"),
-    "bjontegaard": (
-        *("hologram", "codec", "plane", "anchor_codec", "anchor_plane", "metric"),
-        *("bd_rate_percent", "bd_quality", "overlap", "note"),
-    ),
-    "frames": (*POINT_KEY, "target_bpp", "frame", "bpp", *_PLANE, *_VIEW, *_PHASE),
-    "lossless": (
-        *("hologram", "codec", "precision", "bpp", "exact", "hamming", "bitstream", *_PLANE, *_VIEW),
-        *("channels", "status", "note", *_ORIGIN),
-    ),
-    "timings": (
-        "rule",
-        *POINT_KEY,
-        "viewpoint",
-        "distance",
-        "seconds",
-        "cpu_seconds",
-        "threads",
-        "peak_memory_mb",
-    ),
-}
-
 
 def write_tables(task: Task[Tables]) -> None:
     done = [(job, task.records[job.key]) for job in task.settings.jobs]
     _check(done)
+    study = task.settings.provenance["study"]
     tables = gather((dict(job.row), _result(record)) for job, record in done if job.row)
     _add_origins([*tables["rate_distortion"], *tables["lossless"]], done)
-    study = task.settings.provenance["study"]
-    anchor = (study["anchor"]["codec"], study["anchor"]["plane"])
-    tables["bjontegaard"] = bjontegaard_rows(tables["rate_distortion"], anchor, study["interpolation"])
+    scope = Scope.of(study)
+    tables = with_findings(tables, scope)
     write_json(task.outputs["data"], {**tables, "pictures": _pictures(done, task.records)})
 
     for name, rows in tables.items():
-        extra = _further(rows, name) if name in ("rate_distortion", "views") else []
-        write_csv(task.outputs[name], [*COLUMNS[name], *extra], rows)
+        write_csv(task.outputs[name], _columns(name, rows, scope), rows)
     viewpoints = (name for hologram in study["holograms"].values() for name in hologram["viewpoints"])
     names = {slug(name): name for name in (*study["holograms"], *study["codecs"], *viewpoints)}
     timings = [
         {"rule": record.rule, **(job.row or _named(record.wildcards, names)), **record.usage}
+        | record.result.get("times", {})
         for job, record in done
     ]
     write_csv(task.outputs["timings"], COLUMNS["timings"], timings)
-    grid = bjontegaard_grid(tables["bjontegaard"])
+    grid = bjontegaard_grid(tables["bjontegaard"], metrics=scope.metrics)
     write_text(task.outputs["markdown"], markdown(grid))
     write_text(task.outputs["latex"], latex(grid))
     write_json(task.outputs["provenance"], {"format": RESULTS_FORMAT, **task.settings.provenance})
@@ -120,7 +90,9 @@ def _pictures(done: Sequence[tuple[Listed, Record]], records: Mapping[str, Recor
             # A phase map's caption gives its colour scale.
             captions = [one.result["caption"] for one in (original, record) if "caption" in one.result]
             if reference and decoded:
-                pairs.append({**job.row, "reference": reference, "decoded": decoded, "captions": captions})
+                paths: Row = {"reference": reference, "decoded": decoded}
+                paths |= {"full_reference": original.path("image"), "full_decoded": record.path("image")}
+                pairs.append({**job.row, **paths, "captions": captions})
     return pairs
 
 
@@ -132,7 +104,9 @@ def _named(wildcards: Mapping[str, str], names: dict[str, str]) -> Row:
     }
 
 
-def _further(rows: Sequence[Row], table: str) -> list[str]:
-    return [
-        name for name in dict.fromkeys(name for row in rows for name in row) if name not in COLUMNS[table]
-    ]
+def _columns(table: str, rows: Sequence[Row], scope: Scope) -> list[str]:
+    last = LAST_COLUMNS if table == "rate_distortion" else ()
+    further = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in last]
+    if table not in ("rate_distortion", "views"):
+        further = [name for name in further if name in scope.metrics]
+    return list(dict.fromkeys([*COLUMNS[table], *further, *last]))
