@@ -4,8 +4,10 @@ import csv
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -77,3 +79,40 @@ class Workbench:
 
     def table(self, name):
         return read_table(self.results, name)
+
+
+TABLES_ONLY = ("--", "tables/rate_distortion.csv")
+AGGREGATIONS = ("tables", "figures", "report")
+
+
+def counting_study(folder):
+    """One hologram, a built-in codec and `counting_codec`, at one point and one view each."""
+    (folder / "codec").mkdir(parents=True)
+    shutil.copy(ROOT / "tests/counting_codec.py", folder / "codec/mine.py")
+    np.save(folder / "codec/weights.npy", 1.0)
+    np.save(folder / "dice.npy", speckle((48, 56)))
+    study = {
+        "holograms": {"dice": {"path": "dice.npy", **OPTICS, "distances": [0.004]}},
+        "codecs": {"jpeg2000": {}, "mine": {"type": "python", "path": "codec/mine.py"}},
+        "bitrates": [3],
+        "planes": ["hologram"],
+        "viewpoints": ["centre"],
+    }
+    return Workbench(folder, study)
+
+
+def costly(jobs):
+    return {rule: count for rule, count in jobs.items() if rule not in AGGREGATIONS}
+
+
+def scores(bench, without=("origin", "reused_from")):
+    """The rows of the tables of scores, less the columns that may differ."""
+    rows = [row for name in ("rate_distortion", "views") for row in bench.table(name)]
+    return [{k: cell for k, cell in row.items() if k not in without and "seconds" not in k} for row in rows]
+
+
+def redate(folder, seconds):
+    """Date every file by `seconds(path)`, counted from now."""
+    now = time.time()
+    for path in folder.rglob("*"):
+        os.utime(path, (now + seconds(path),) * 2)

@@ -152,9 +152,10 @@ class Binding:
         self._plan.add_orders(list(self._session.jobs.values()), self._session.layout)
         self._workflow.around_graph(self._prepare, self._is_pending, self._start)
 
-    def _prepare(self, forced: set[str]) -> Path:
+    def _prepare(self, forced: set[str], targets: set[str]) -> Path:
         try:
-            return self._session.prepare(forced | ({"score_view"} if "render_views" in forced else set()))
+            forced |= {"score_view"} if "render_views" in forced else set()
+            return self._session.prepare(forced, targets)
         except FringebenchError as error:
             raise WorkflowError(str(error)) from None
 
@@ -164,6 +165,12 @@ class Binding:
     def _start(self, chosen: list[Chosen]) -> None:
         from fringebench.jobs.arranging import discard_bulky
 
+        for job in chosen:
+            if job.rule == "score_view" and not self._is_pending(job.rule, job.wildcards):
+                raise WorkflowError(
+                    f"The view {'/'.join(job.wildcards.values())} was scored before, and is asked for again. "
+                    "Add `--forcerun score_view`."
+                )
         if not self._session.dry_run:
             self._refuse_oversized(chosen)
             discard_bulky(self._session.results)

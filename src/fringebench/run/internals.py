@@ -92,14 +92,14 @@ class Workflow:
 
     def around_graph(
         self,
-        before: Callable[[set[str]], Path],
+        before: Callable[[set[str], set[str]], Path],
         is_pending: Callable[[str, dict[str, str]], bool],
         after: Callable[[list[Chosen]], None],
     ) -> None:
         """For a run or a dry run, take part in Snakemake's choice of the jobs to run.
 
-        `before` gets the rules that the user forces, and returns the folder to work in. `after` gets
-        the jobs that are chosen.
+        `before` gets the rules that the user forces and the files that they ask for, and returns the folder
+        to work in. `after` gets the jobs that are chosen.
         """
         workflow = self._workflow
         execute, build_dag = workflow.execute, workflow._build_dag
@@ -115,7 +115,9 @@ class Workflow:
             forced = {
                 n for rule, n in self._names.items() if settings.forceall or rule.name in settings.forcerun
             }
-            os.chdir(before(forced))
+            os.chdir(
+                before(forced, {os.path.normpath(path) for path in (*settings.targets, *settings.forcerun)})
+            )
             # The other triggers go by paths and by the dates of scripts, so a reinstall would redo all.
             settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
             # Our own lock ends with the process, so a kill needs no `--unlock`.

@@ -57,7 +57,7 @@ class Session:
         if not self.dry_run and self._lock is None:
             self._lock = claim(self.results)
 
-    def prepare(self, forced_rules: Collection[str]) -> Path:
+    def prepare(self, forced_rules: Collection[str], targets: Collection[str] = ()) -> Path:
         """Bring the results folder in order, and return the folder for Snakemake to work in.
 
         A dry run changes nothing: it gets a folder of stand-ins for the files.
@@ -71,15 +71,24 @@ class Session:
         surveyor = Surveyor(self.results, self.layout, checksum, placed, superseded, self.sources)
         forced = {job: "you asked for it" for job in self.jobs.values() if job.rule in forced_rules}
         survey = surveyor.survey(self.jobs.values(), forced)
+        # A view that was taken over without its picture has to be scored again for that.
+        again = {
+            job: "you asked for its picture"
+            for job, match in (survey.in_place | survey.to_fetch).items()
+            if targets and job.rule == "score_view"
+            for name in self.layout.required(job)
+            if name not in match.intact and self.layout.files(job)[name] in targets
+        }
         for line in [*reuse.account(survey, self.sources), *self.study.unnoticed_edits()]:
             self.tell(line)
         if self.verify and not self.claimed:
             self.claimed = reuse.to_verify(survey, self.verify)
-            checked = dict.fromkeys(self.claimed, _VERIFYING)
+            forced |= dict.fromkeys(self.claimed, _VERIFYING)
             # The originals' views are part of the claim, but other points need not be scored again for them.
-            read = {other for job in checked for other in _all_before(job) if not other.row}
-            again = {job: _VERIFYING for job in read if (m := survey.match(job)) and m.reused_from}
-            survey = surveyor.survey(self.jobs.values(), forced | checked, again)
+            read = {other for job in self.claimed for other in _all_before(job) if not other.row}
+            again |= {job: _VERIFYING for job in read if (match := survey.match(job)) and match.reused_from}
+        if again or self.claimed:
+            survey = surveyor.survey(self.jobs.values(), forced, again)
         self.why, self.plan.pending = survey.pending, {job.key for job in survey.pending}
         if self.dry_run:
             stage = Path(tempfile.mkdtemp(dir=self.scratch.name))
