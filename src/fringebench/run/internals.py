@@ -138,37 +138,49 @@ class Workflow:
         dag = self._workflow.dag
         update_needrun = dag.update_needrun
 
-        def is_wanted(job: Any) -> bool:
-            if (
-                job.rule not in self._names
-                or dag.reason(job).forced
-                or is_pending(self._names[job.rule], job.wildcards_dict)
-            ):
-                return True
-            return job in dag.targetjobs and bool(dag.reason(job).missing_output)
+        async def is_wanted(job: Any) -> bool:
+            """For its own sake. Snakemake does not look at the targets below a job that it has chosen."""
+            reason, ours = dag.reason(job), job.rule in self._names
+            if job in dag.targetjobs:
+                asked = [f for f in job.output if f in dag.targetfiles or job.rule in dag.targetrules]
+                reason.missing_output.update([file async for file in job.missing_output(asked)])
+                if not set(asked).isdisjoint(reason.missing_output):
+                    return True
+                if not job.output and not all([await file.exists() for file in job.input]):
+                    reason.nooutput = True
+                    return True
+            if ours:
+                pending = job in dag._needrun and is_pending(self._names[job.rule], job.wildcards_dict)
+                return bool(reason.forced or pending)
+            return job in dag._needrun and not reason.derived
 
         async def update_and_spare(*arguments: Any, **keywords: Any) -> None:
             for job in dag.jobs:
                 for file in job.input if job.rule in self._names else ():
                     _make_ancient(file)
             await update_needrun(*arguments, **keywords)
-            waiting = list(filter(is_wanted, dag._needrun))
-            needed = set(waiting)
+            needed = set()
+            waiting = [job for job in dag.jobs if not dag.finished(job) and await is_wanted(job)]
             while waiting:
-                for earlier, files in dag._dependencies[waiting.pop()].items():
-                    if (
-                        earlier in dag._needrun
-                        and earlier not in needed
-                        and [f async for f in earlier.missing_output(files)]
-                    ):
-                        needed.add(earlier)
+                if (job := waiting.pop()) in needed or dag.finished(job):
+                    continue
+                needed.add(job)
+                for earlier, files in dag._dependencies[job].items():
+                    if missing := [file async for file in earlier.missing_output(files)]:
+                        dag.reason(earlier).missing_output.update(missing)
                         waiting.append(earlier)
+                for later, files in dag.depending[job].items():
+                    if later.rule not in self._names and not all(file.is_ancient for file in files):
+                        dag.reason(later).updated_input_run.update(files)
+                        waiting.append(later)
             for job in dag._needrun - needed:
                 dag.reason(job).clear()
-                dag._needrun.remove(job)
-                del dag._n_until_ready[job]
+            dag._needrun.clear()
+            dag._needrun.update(needed)
+            dag._n_until_ready.clear()
             for job in needed:
                 dag._n_until_ready[job] = len(needed.intersection(dag._dependencies[job]))
+            dag._checkpoint_jobs.update(job for job in needed if job.is_checkpoint)
             dag._len = len(dag._finished | needed)
 
         dag.update_needrun = update_and_spare
