@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Run a study through a real one-node SLURM, and compare its tables with those of a local run.
+# Start a real one-node SLURM, and run the checks of on_slurm.py on it.
 #
-#   tests/scripts/slurm.sh [STUDY [SNAKEMAKE_ARGS...]]       without a study, the demo
+#   tests/scripts/slurm.sh [STUDY [SNAKEMAKE_ARGS...]]       without a study, a small one through every check
 #
 # It needs root and Debian's slurmctld, slurmd, slurm-client, munge and iproute2. The cluster lives on loopback in
 # namespaces of its own, so it neither sees nor disturbs one that the machine belongs to.
@@ -12,8 +12,9 @@ if [ -z "${IN_NAMESPACE:-}" ]; then
 fi
 
 root=$(cd "$(dirname "$0")/../.." && pwd)
-study=$(realpath "${1:-$root/config/config.yaml}")
-fringebench=("${PYTHON:-$root/.venv/bin/python}" -m fringebench)
+python=${PYTHON:-$root/.venv/bin/python}
+arguments=()
+[ $# = 0 ] || arguments=("$(realpath "$1")" "${@:2}")
 work=$(mktemp -d)
 trap 'status=$?; [ $status = 0 ] && rm -rf "$work" || echo "Logs and results are in $work"' EXIT
 chmod 755 "$work"
@@ -52,6 +53,7 @@ SlurmdParameters=config_overrides
 MinJobAge=3600
 NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1100)}' /proc/meminfo)
 PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+PartitionName=all Nodes=ALL MaxTime=INFINITE State=UP
 CONF
 slurmctld
 slurmd
@@ -61,19 +63,4 @@ for _ in $(seq 60); do
 done
 [ "$(sinfo --noheader --format=%t)" = idle ]
 
-# This cluster has no accounting database, so the executor must ask squeue.
-"${fringebench[@]}" run "$study" --results "on cluster" --cores "$(nproc)" -- --profile slurm \
-    --slurm-status-command squeue --slurm-no-account --slurm-init-seconds-before-status-checks 5 \
-    --seconds-between-status-checks 5 "${@:2}"
-submissions=$(squeue --noheader --states=COMPLETED | wc -l)
-jobs=$(find "on cluster/work/records" -name '*.json' | wc -l)
-echo "$jobs jobs ran in $submissions submissions."
-[ "$submissions" -gt 0 ]
-[ "$submissions" -lt "$jobs" ]
-[ -z "$(find "on cluster/work/decoded" -type f 2>/dev/null)" ]
-
-"${fringebench[@]}" run "$study" --results local
-for folder in tables bitstreams figures; do
-    diff --recursive --exclude=timings.csv "local/$folder" "on cluster/$folder"
-done
-echo "The cluster's tables, bitstreams and figures equal the local run's."
+PYTHONPATH="$root/tests${PYTHONPATH:+:$PYTHONPATH}" "$python" "$root/tests/scripts/on_slurm.py" "${arguments[@]}"

@@ -62,8 +62,10 @@ rule score_view:
         **({"image": DECODED_VIEW} if study.keeps_views else {}),
     log:
         "logs/score_view/{hologram}/{codec}/{plane}/{bitrate}/{viewpoint}/{distance}.log",
+    # A cluster adds these up over a point's views, so copying three files must not claim a core each.
+    threads: 0
     resources:
-        mem_mb=100,
+        mem_mb=5,
         runtime=1,
     priority: study.priority(4)
     group:

@@ -73,16 +73,11 @@ def _progress(hidden: bool) -> Iterator[Callable[[int, int], None]]:
 
 
 def _explain_stop(session: Session, outcome: Outcome) -> None:
+    causes = [error.strip().rpartition("Error:\n")[2] for error in outcome.errors]
     if not session.started and not outcome.failed:
-        cause = outcome.errors[0].strip().rpartition("Error:\n")[2] if outcome.errors else "Interrupted."
-        raise FringebenchError(cause)
-    failures = []
-    for job in dict.fromkeys(outcome.failed):
-        log = session.results / (job.log or LOG)
-        lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
-        cause = lines[-1] if lines else "it was killed or never started, or the disk is full."
-        failures.append(f"{job.name} failed: {cause} ({log})")
-    _print_failures(failures)
+        raise FringebenchError(causes[0] if causes else "Interrupted.")
+    failures = [f"{job} failed: {cause}" + (f" ({log})" if log else "") for job, cause, log in outcome.failed]
+    _print_failures(failures or causes[:1])
     print(
         f"The run stopped; see {session.results / LOG}. The same command goes on from here.", file=sys.stderr
     )

@@ -6,21 +6,30 @@ that turns its check of dates off.
 """
 
 import contextlib
+import functools
+import itertools
 import logging
 import os
 import shlex
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
+from snakemake.exceptions import WorkflowError
 from snakemake.io import AnnotatedString, is_flagged
 from snakemake.logging import DefaultFormatter, logger
+from snakemake.resources import Resource
 from snakemake.settings.enums import RerunTrigger
+from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.settings import ExecMode
+from snakemake_interface_executor_plugins.utils import format_cli_arg
 from snakemake_interface_logger_plugins.common import LogEvent
 
 from fringebench.jobs.layout import Output
+from fringebench.run import slurm
+from fringebench.run.failures import Failures
+from fringebench.support.errors import FringebenchError
 
 
 class Chosen(NamedTuple):
@@ -34,10 +43,15 @@ class Chosen(NamedTuple):
 class Workflow:
     """Snakemake's `workflow`, as far as we need it."""
 
+    spellings: ClassVar[slurm.Spellings | None] = None  # of a command line that is not this process's own
+
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self._names: dict[Any, str] = {}  # our name for each of our rules; a user's `use rule` may rename it
+        self._spellings = self.spellings or _spellings([] if self.is_submitted_job else sys.argv[1:])
         _make_interpreter_path_safe()
+        if self.is_submitted_job:
+            _hand_on_what_is_shared()
         from snakemake.dag import DAG  # which can be imported only after the rest of Snakemake
 
         # Snakemake fails a job whose input is dated in the future, as after a copy from another time zone.
@@ -103,14 +117,24 @@ class Workflow:
         """
         workflow = self._workflow
         execute, build_dag = workflow.execute, workflow._build_dag
+        on_slurm = False
 
         def build_and_tell() -> None:
             self._spare_finished_jobs(is_pending)
             build_dag()
+            if on_slurm:
+                self._check_places_of_jobs()
             ours = (job for job in workflow.dag.needrun_jobs() if job.rule in self._names)
             after([self._chosen(job) for job in ours])
 
         def prepare_and_execute(*arguments: Any, **keywords: Any) -> Any:
+            nonlocal on_slurm
+            executor = keywords["executor_plugin"]
+            self._keep_names_as_text()
+            if on_slurm := executor.name == "slurm":
+                _report_failed_submissions(executor.executor)
+                self._check_default_place()
+            _report_why_groups_fail()
             settings = workflow.dag_settings
             forced = {
                 n for rule, n in self._names.items() if settings.forceall or rule.name in settings.forcerun
@@ -129,6 +153,31 @@ class Workflow:
             return execute(*arguments, **keywords)
 
         workflow.execute = prepare_and_execute
+
+    def _keep_names_as_text(self) -> None:
+        """Snakemake would take the partition `all` for Python's function, and an account for a number."""
+        settings = self._workflow.resource_settings
+        given = [settings._parsed_default_resources, *settings._parsed_overwrite_resources.values()]
+        for resources in (*given, *(rule.resources for rule in self._workflow.rules)):
+            for name in resources.keys() & slurm.NAMES:
+                raw = resources[name].raw  # None for a rule's function
+                if raw is not None and (text := self._spellings.text(name, raw)) is not None:
+                    # A submitted job is handed `raw`, and reads it as Python again.
+                    resources[name] = Resource(name, text, raw=repr(text))
+
+    def _check_default_place(self) -> None:
+        """This much is known before the graph is, so a slip here leaves the results as they were."""
+        defaults = self._workflow.resource_settings._parsed_default_resources
+        named = {name: defaults[name] for name in defaults.keys() & slurm.PLACE}
+        _check_place({name: str(given.value) for name, given in named.items() if not given.is_evaluable()})
+
+    def _check_places_of_jobs(self) -> None:
+        for job in self._workflow.dag.needrun_jobs():
+            if (names := job.rule.resources.keys() & slurm.PLACE) and not job.is_local:
+                others = job.rule.resources.keys() - names - {"_cores"}
+                resources = job.rule.expand_resources(job.wildcards, job.input, job.attempt, others)
+                place = {name: str(value) for name in names if (value := resources.get(name))}
+                _check_place(place, f"{job.rule.name} {'/'.join(job.wildcards)}".strip())
 
     def _spare_finished_jobs(self, is_pending: Callable[[str, dict[str, str]], bool]) -> None:
         """Snakemake reruns every reader of a file that is newer, or made again, such as a decoded hologram.
@@ -189,6 +238,65 @@ class Workflow:
         return Chosen(self._names[job.rule], job.wildcards_dict, job.threads)
 
 
+def _check_place(place: dict[str, str], job: str = "") -> None:
+    try:
+        slurm.check_place(place, job)
+    except FringebenchError as error:
+        raise WorkflowError(str(error)) from None
+
+
+@functools.cache
+def _report_failed_submissions(executor: Any) -> None:
+    """The SLURM executor's handler of errors itself fails on a group, and the run then waits for good."""
+    run_job = executor.run_job
+
+    def run_or_report(self: Any, job: Any) -> None:
+        try:
+            run_job(self, job)
+        except Exception as error:
+            cause = f"Job submission failed with exception: {error.__context__ or error}"
+            self.report_job_error(SubmittedJobInfo(job), msg=cause)
+
+    executor.run_job = run_or_report
+
+
+@functools.cache
+def _report_why_groups_fail() -> None:
+    """Snakemake drops the executor's message about a group, and with it sbatch's."""
+    from snakemake.jobs import GroupJob
+
+    log_error = GroupJob.log_error
+
+    def log_with_cause(self: Any, msg: str | None = None, aux_logs: Any = None, **keywords: Any) -> None:
+        log_error(self, msg, aux_logs, **keywords)
+        members = [job.jobid for job in self]  # in the order that they run
+        logger.error(msg or "", extra={"group_members": members, "cluster_logs": aux_logs or []})
+
+    GroupJob.log_error = log_with_cause  # type: ignore[method-assign]
+
+
+def _hand_on_what_is_shared() -> None:
+    """A SLURM job starts Snakemake once more, which would write to the home again despite our profiles."""
+    from snakemake.spawn_jobs import SpawnedJobArgsFactory
+
+    def argument(self: Any, executor_common_settings: Any) -> str:
+        return format_cli_arg("--shared-fs-usage", self.workflow.storage_settings.shared_fs_usage or "none")
+
+    SpawnedJobArgsFactory.get_shared_fs_usage_arg = argument  # type: ignore[method-assign]
+
+
+def _spellings(arguments: Sequence[str]) -> slurm.Spellings:
+    from snakemake.cli import get_profile_dir
+
+    words = [part for word in arguments for part in word.split("=", 1)]
+    names = [os.environ.get("SNAKEMAKE_PROFILE", ""), "profiles/default"]
+    names += [name for flag, name in itertools.pairwise(words) if flag in ("--profile", "--workflow-profile")]
+    # With `--directory`, Snakemake has left the folder that it was started in.
+    places = [Path(start, below) for start in ("", os.environ.get("PWD", "")) for below in ("", "profiles")]
+    found = (get_profile_dir(str(place / name)) for name in names if name for place in places)
+    return slurm.Spellings(arguments, dict.fromkeys(profile[1] for profile in found if profile))
+
+
 def _make_ancient(file: Any) -> None:
     """As `ancient()` does. That marks a rule's output for every rule that reads it, the user's too."""
     flags = {**file.flags, "ancient": True}
@@ -219,6 +327,7 @@ def parse_command_line(arguments: Sequence[str]) -> tuple[Any, Any]:
     """The parser and the options, with those of the profiles. A mistake raises SystemExit."""
     from snakemake.cli import parse_args
 
+    Workflow.spellings = _spellings(arguments)
     return parse_args(list(arguments))
 
 
@@ -228,42 +337,45 @@ def run_command_line(parser: Any, options: Any) -> bool:
     return bool(args_to_api(options, parser))
 
 
-class FailedJob(NamedTuple):
-    name: str  # its rule and wildcards
-    log: str | None
-
-
 class Listener(logging.Filter):
     """Takes Snakemake's events in place of the terminal."""
 
     def __init__(
         self,
         progress: Callable[[int, int], None],
-        failed: Callable[[FailedJob], None],
+        failures: Failures,
         error: Callable[[str], None],
         line: Callable[[str], None],
     ) -> None:
         super().__init__()
-        self._progress, self._failed, self._error, self._line = progress, failed, error, line
+        self._progress, self._failures, self._error, self._line = progress, failures, error, line
         self._formatter = DefaultFormatter(quiet=set())
-        self._jobs: dict[int, FailedJob] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
         details = vars(record)
         event = details.get("event")
         if event == LogEvent.JOB_INFO:
             name = f"{details['rule_name']} {'/'.join(details['wildcards'].values())}".strip()
-            self._jobs[details["jobid"]] = FailedJob(name, next(map(str, details["log"]), None))
+            self._failures.started(details["jobid"], name, _first_path(details["log"]))
+        elif event == LogEvent.JOB_FINISHED:
+            self._failures.finished(details["job_id"])
         elif event == LogEvent.RUN_INFO:
             self._progress(0, details["stats"]["total"])
         elif event == LogEvent.PROGRESS:
             self._progress(details["done"], details["total"])
-        elif event == LogEvent.JOB_ERROR and details["jobid"] in self._jobs:
-            self._failed(self._jobs[details["jobid"]])
+        elif event == LogEvent.JOB_ERROR:
+            if not details["indent"]:  # as the members of a group are
+                self._failed([details["jobid"]], details["rule_msg"], details["log"][1:])
+        elif "group_members" in details:
+            self._failed(details["group_members"], record.getMessage(), details["cluster_logs"])
         elif record.levelno >= logging.ERROR and record.msg:
             self._error(record.getMessage())
         self._line(self._formatter.format(record))
         return False
+
+    def _failed(self, numbers: list[int], said: str | None, cluster_logs: Sequence[Any]) -> None:
+        said = (said or "").partition("For further error details")[0]
+        self._failures.failed(numbers, said, _first_path(cluster_logs))
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
@@ -273,3 +385,7 @@ class Listener(logging.Filter):
             yield
         finally:
             logger.removeFilter(self)
+
+
+def _first_path(paths: Sequence[Any]) -> Path | None:
+    return Path(str(paths[0])).absolute() if paths else None

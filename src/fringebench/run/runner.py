@@ -10,6 +10,7 @@ from typing import TextIO
 
 from fringebench.run import internals
 from fringebench.run.binding import Binding
+from fringebench.run.failures import Failure, Failures
 from fringebench.run.installation import PROFILES, SNAKEFILE
 from fringebench.run.session import Session
 from fringebench.support.errors import FringebenchError
@@ -23,7 +24,7 @@ Progress = Callable[[int, int], None]  # gets the jobs done and their total
 @dataclass
 class Outcome:
     succeeded: bool = False
-    failed: list[internals.FailedJob] = field(default_factory=list)
+    failed: list[Failure] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
 
@@ -32,7 +33,7 @@ def run_workflow(session: Session, cores: int | None, extra: Sequence[str], prog
     outcome = _run_once(session, cores, extra, progress)
     # A bitstream that a pack lacked may come out otherwise here. Its other views are then scored anew.
     coded_again = any(job.rule == "encode" and job not in session.why for job in session.started)
-    if coded_again and [job.name for job in outcome.failed] == ["tables"]:
+    if coded_again and [failure.job for failure in outcome.failed] == ["tables"]:
         started = session.started
         outcome = _run_once(session, cores, extra, progress)
         session.started = started | session.started
@@ -60,7 +61,7 @@ def _run_once(session: Session, cores: int | None, extra: Sequence[str], progres
     if options.cores is None and options.jobs is None:
         options.cores = core_count()
     session.claim()
-    Binding.opened, outcome = session, Outcome()
+    Binding.opened, outcome, failures = session, Outcome(), Failures()
     with _log_file(session) as log, contextlib.chdir(Path.cwd()):
 
         def write(line: str) -> None:
@@ -68,8 +69,9 @@ def _run_once(session: Session, cores: int | None, extra: Sequence[str], progres
             with contextlib.suppress(OSError):
                 print(line, file=log)
 
-        with internals.Listener(progress, outcome.failed.append, outcome.errors.append, write).listening():
+        with internals.Listener(progress, failures, outcome.errors.append, write).listening():
             outcome.succeeded = internals.run_command_line(parser, options)
+    outcome.failed = failures.all()
     return outcome
 
 

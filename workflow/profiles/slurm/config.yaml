@@ -8,3 +8,5 @@ cores: 8
 # Each retry doubles memory and run time.
 retries: 2
 latency-wait: 60
+# All but Snakemake's cache of sources, which it keeps in the home: a node may not be able to write there.
+shared-fs-usage: [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]
