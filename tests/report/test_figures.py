@@ -159,8 +159,8 @@ def test_the_strip_shows_one_crop_of_each_codec_at_one_rate(tmp_path):
     figure = draw_strip(rows, None, Styling(["hevc", "mine", "dear"]))
     assert [axes.get_xlabel() for axes in figure.axes] == [
         "Reference",
-        "hevc\n1 bpp, 31.3 dB",
-        "mine\n0.9 bpp, 31.3 dB",
+        "hevc\n1.00 bpp, 31.3 dB",
+        "mine\n0.900 bpp, 31.3 dB",
     ]
     crops = [axes.images[0].get_array() for axes in figure.axes]
     assert crops[0].shape == (48, 48)

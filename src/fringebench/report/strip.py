@@ -58,4 +58,4 @@ def strip_figure(reference: np.ndarray, panels: Sequence[Panel], styling: Stylin
 def _numbers(row: Row) -> str:
     name = next((name for name in ("psnr_target", "psnr") if finite(row.get(name))), None)
     score = f", {row[name]:.1f} {METRICS[name].unit}" if name else ""
-    return f"{row['bpp']:.3g} bpp{score}"
+    return f"{row['bpp']:#.3g} bpp{score}"

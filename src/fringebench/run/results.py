@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ import pandas as pd
 
 from fringebench.jobs.record import RESULTS_FORMAT
 from fringebench.report.rows import Row
-from fringebench.stages.summary.columns import COLUMNS, FLAG_COLUMNS, TEXT_COLUMNS
+from fringebench.stages.summary.columns import COLUMNS, TEXT_COLUMNS
 from fringebench.stages.summary.findings import Scope, Tables, means_of
 from fringebench.support.csv_writer import FORMULA_STARTS
 from fringebench.support.errors import FringebenchError, suggestion
@@ -112,18 +113,18 @@ class _Figures(Mapping[str, "Figure"]):
 
 
 def _read(path: Path) -> pd.DataFrame:
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(TEXT_COLUMNS, str),
-        keep_default_na=False,
-        na_values=[""],
-        float_precision="round_trip",
-    )
-    for column in table.columns.intersection(list(TEXT_COLUMNS)):
-        table[column] = table[column].map(_unguarded, na_action="ignore").astype(table[column].dtype)
-    for column in table.columns.intersection(list(FLAG_COLUMNS)):
-        table[column] = table[column].astype("boolean")
-    return table
+    table = pd.read_csv(path, dtype=str, keep_default_na=False, na_values=[""])
+    return pd.DataFrame({name: _typed(table[name]) for name in table})
+
+
+def _typed(cells: pd.Series) -> pd.Series:
+    if cells.name not in TEXT_COLUMNS:
+        if cells.notna().any() and cells.dropna().isin(["true", "false"]).all():
+            return cells.map({"true": True, "false": False}).astype("boolean")
+        for number in (int, float):  # by Python, as the parser of older pandas may miss the last digit
+            with suppress(ValueError):
+                return cells.astype(object).map(number).astype(number)
+    return cells.map(_unguarded, na_action="ignore").astype(cells.dtype)
 
 
 def _unguarded(cell: str) -> str:

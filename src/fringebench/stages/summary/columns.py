@@ -43,4 +43,3 @@ TEXT_COLUMNS = (
     *(*POINT_KEY, "group", "anchor_codec", "metric", "viewpoint", "bitstream", "note", "reused_from"),
     *("filter", "parameters", "image"),
 )
-FLAG_COLUMNS = ("stretched", "exact", "per_channel")

@@ -98,6 +98,8 @@ def _busiest(image: np.ndarray) -> list[float]:
     rows, cols = shape // block
     means = image[: rows * block, : cols * block].reshape(rows, block, cols, block, -1).mean(axis=(1, 3, 4))
     busy = uniform_filter(gaussian_gradient_magnitude(means, 1.5), max(1, side // block), mode="constant")
+    # Tapered, as the edge of a scene is busy too.
+    busy *= np.sqrt(np.outer(*(np.hanning(length + 2)[1:-1] for length in busy.shape)))
     centre = (np.array(np.unravel_index(busy.argmax(), busy.shape)) + 0.5) * block
     corner = np.clip(np.round(centre - side / 2), 0, shape - side)
     return [*(corner / shape).tolist(), *(side / shape).tolist()]
