@@ -8,6 +8,7 @@ import pytest
 import scipy.io
 import yaml
 from hologram_files import noise
+from PIL import Image
 
 import fringebench as fb
 from fringebench.run.session import open_session
@@ -37,15 +38,23 @@ def test_a_data_set_takes_a_pattern_and_defaults(cli):
     assert (study["keep_views"], warned) == ("previews", "")
 
 
-def test_numbered_files_are_frames_unless_they_differ_or_each_is_given(cli):
+def test_numbered_arrays_are_holograms_unless_they_are_said_to_be_frames(cli):
     for number in range(6):
         np.save(f"data/h{number}.npy", noise("c8"))
     study, warned = drafted(cli, "data", *OPTICS)
+    assert (study["holograms"], "sequence" in warned) == ({"data": {"each": "data/*.npy"}}, True)
+    assert drafted(cli, "data", "--layout", "sequence")[0]["holograms"]["data"]["path"] == "data"
+
+
+def test_numbered_pictures_are_frames_unless_they_differ_or_each_is_given(cli):
+    for number in range(6):
+        Image.fromarray(noise("u1")).save(f"data/h{number}.png")
+    study, warned = drafted(cli, "data", *OPTICS)
     assert study["holograms"]["data"].items() >= {"path": "data", "layout": "sequence"}.items()
     assert "--each" in warned and "defaults" not in study
-    assert drafted(cli, "data", "--each", *OPTICS)[0]["holograms"] == {"data": {"each": "data/*.npy"}}
-    np.save("data/h3.npy", noise("c8", (8, 9)))
-    assert drafted(cli, "data", *OPTICS)[0]["holograms"] == {"data": {"each": "data/*.npy"}}
+    assert drafted(cli, "data", "--each", *OPTICS)[0]["holograms"] == {"data": {"each": "data/*.png"}}
+    Image.fromarray(noise("u1", (8, 9))).save("data/h3.png")
+    assert drafted(cli, "data", *OPTICS)[0]["holograms"] == {"data": {"each": "data/*.png"}}
 
 
 def test_a_folder_of_parts_is_one_hologram(cli):

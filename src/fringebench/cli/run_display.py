@@ -23,6 +23,9 @@ _MOST_FAILURES_SHOWN = 5
 
 def run(session: Session, cores: int | None, extra: Sequence[str], as_json: bool) -> int:
     """Run the session, and return the exit status."""
+    for name, hologram in session.study.holograms.items():
+        if hologram.source.found:
+            print(f"Found {name}: {hologram.source.found}", file=sys.stderr)
     for note in session.study.notes:
         warn(note)
     session.tell = lambda line: print(line, file=sys.stderr)

@@ -12,8 +12,9 @@ from fringebench.holograms.assembly import AmbiguousError
 from fringebench.holograms.catalogue import name_of_file
 from fringebench.holograms.checks import size_text
 from fringebench.holograms.downloads import name_in_catalogue, survey
+from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.layouts import ROLES, words_of
-from fringebench.holograms.loading import DATABASE_VARIABLES, open_with_origin
+from fringebench.holograms.loading import DATABASE_VARIABLES, PICTURES, open_with_origin
 from fringebench.holograms.settings import Optics
 from fringebench.holograms.sources import find_files, listing
 from fringebench.holograms.summary import downloads_at
@@ -94,6 +95,13 @@ def _whole(folder: Path, described: dict[str, Any], warnings: list[str]) -> Item
     ):
         raise AmbiguousError(f"The files of {folder} differ in size.")
     if "kind" not in described and "frame" not in files[0].name.lower():
+        # Cameras write numbered pictures, and data sets are mostly numbered arrays.
+        if format_of(files[0]) not in PICTURES:
+            warnings.append(
+                f"The numbered files of {folder} are taken as separate holograms. "
+                "If they are frames of one, give the layout `sequence`."
+            )
+            raise AmbiguousError(f"The files of {folder} may be frames or holograms.")
         warnings.append(
             f"The numbered files of {folder} are taken as frames of one hologram. "
             "If they are separate holograms, give `each`."

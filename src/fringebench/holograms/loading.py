@@ -38,7 +38,7 @@ READING_KEYS = (
     "inverted",
 )
 _HOW_TO_READ = ("kind", "layout", "phase_period", "inverted")  # of what a file says of itself
-_PICTURES = ("png", "bmp", "jpeg", "tiff", "netpbm", "exr")
+PICTURES = ("png", "bmp", "jpeg", "tiff", "netpbm", "exr")
 DATABASE_VARIABLES = ("Hol", "CGH.Hol", "HH.Hol", "H", "cghF", "dh", "data", "u1", "Hbin")
 
 
@@ -118,7 +118,7 @@ def open_with_origin(
     samples, kind = checks.settle_kind(found.samples, stated, given.get("dataset"), request.name)
     if "amplitude-phase" not in request.joined:
         optics = optics_with_phase(optics, _scale(request, found, kind), samples, kind, request.name)
-    if not stated and format_of(files[0]) in _PICTURES and looks_like_wrapped_phase(samples):
+    if not stated and format_of(files[0]) in PICTURES and looks_like_wrapped_phase(samples):
         message = (
             f"{request.name} looks like wrapped phase, but is read as a camera frame. "
             "If it is a phase-only hologram, give `kind: phase`; `kind: real` ends this warning."

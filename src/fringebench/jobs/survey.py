@@ -174,4 +174,4 @@ def revision_reason(job: Job[Any]) -> str:
     reasons += [
         part.last_change for part in vars(job.settings).values() if getattr(part, "last_change", None)
     ]
-    return "; ".join(reasons) or "these results are from a later release"
+    return "; ".join(reasons) or "these results are from another release"

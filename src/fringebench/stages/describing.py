@@ -15,21 +15,22 @@ from fringebench.support.revisions import Change
 
 def scene_of(source: Source) -> Scene:
     assert source.scene
-    return Scene(source.origin, *source.scene)
+    reader = _last(READER_CHANGES, source.files)
+    return Scene(source.origin, reader.revision if reader else None, *source.scene)
 
 
 def hologram_settings(source: Source) -> HologramSettings:
-    change = (
-        _last(SYNTHESIZE.changes, scene_of(source)) if source.scene else _last(READER_CHANGES, source.files)
-    )
+    reader = _last(READER_CHANGES, source.files)
+    scene = _last(SYNTHESIZE.changes, scene_of(source)) if source.scene else None
     return HologramSettings(
         source.origin,
         source.kind,
         source.optics,
         source.rendering,
-        change.revision if change else None,
+        reader.revision if reader else None,
+        scene.revision if scene else None,
         source.paths,
-        change.reason if change else None,
+        "; ".join(change.reason for change in (reader, scene) if change) or None,
     )
 
 

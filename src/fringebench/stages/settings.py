@@ -19,9 +19,10 @@ class HologramSettings:
     kind: str
     optics: Optics
     rendering: Rendering | None  # None for a job that makes no view
-    revision: int | None  # of its reader or of `synthesize`; None for the first
+    reader_revision: int | None  # None for the first
+    scene_revision: int | None  # that of `synthesize`
     paths: Sequence[str] = field(compare=False)  # none for a scene
-    last_change: str | None = field(compare=False)  # the reason for `revision`
+    last_change: str | None = field(compare=False)  # the reason for those revisions
 
 
 @dataclass(frozen=True)

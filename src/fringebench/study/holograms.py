@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from fringebench.coding.capabilities import planes_for
 from fringebench.coding.codecs.base import Codec
 from fringebench.holograms.kinds import KINDS
+from fringebench.holograms.revisions import READER_CHANGES
 from fringebench.study.fields import Rate, under_key
 from fringebench.study.ledger import Ledger
 from fringebench.study.schema import METROLOGY_OPTIONS, HologramEntry, StudyFile
@@ -15,6 +16,7 @@ from fringebench.study.targets import StudyTarget, resolve_targets
 from fringebench.study.viewing import Viewing, resolve_viewing
 from fringebench.study.yaml_file import plain
 from fringebench.support.errors import FringebenchError
+from fringebench.support.revisions import revision_of
 from fringebench.views.object_plane import require_optics
 
 
@@ -129,6 +131,7 @@ def _metrology(entry: HologramEntry, source: Source, folder: Path, ledger: Ledge
         frame = load(path, variable=entry.background_variable)
         if (frame.samples.shape, frame.frames, frame.kind) != (source.shape, 1, "real") or not path.is_file():
             raise FringebenchError(f"{path} must be one camera frame of the hologram's size. Check the file.")
-    return Metrology(
-        options, {"checksum": ledger.checksum(path), "variable": entry.background_variable}, str(path)
-    )
+    background: dict[str, Any] = {"checksum": ledger.checksum(path), "variable": entry.background_variable}
+    if (revision := revision_of(READER_CHANGES, [path])) > 1:
+        background["reader_revision"] = revision
+    return Metrology(options, background, str(path))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.holograms import catalogue
+from fringebench.holograms.cautions import cautions_for, where_found
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.loading import READING_KEYS, files_of, open_hologram
 from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
@@ -50,6 +51,7 @@ class Source:
     scene: tuple[Any, dict[str, Any], str] | None = None  # its name, options and folder, for `synthesize`
     resident_bytes: int = 0  # what the reader holds, where a format must be decoded whole
     cautions: tuple[str, ...] = ()  # what the reader warned of
+    found: str | None = None  # the files that were chosen in a folder of downloads
 
     @property
     def channels(self) -> int:
@@ -102,7 +104,7 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
         "checksums": [ledger.checksum(file) for file in files],
         # Names such as `real` and `imag` tell the parts apart; a single file's says nothing.
         "names": [file.name for file in files] if len(files) > 1 else [],
-        "reading": reading | {key: settings[key] for key in ("dataset",) if key in settings},
+        "reading": reading | _only(settings, "dataset"),
     }
     frame_bytes = math.prod(hologram.samples.shape) * hologram.dtype.itemsize
     ledger.check_once(digest_of(origin), frame_bytes * hologram.frames, hologram.check)
@@ -118,8 +120,13 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
         tuple(files),
         paths=[str(path) for path in paths],
         resident_bytes=0 if all(format_of(file) in _WINDOWED for file in files) else 2 * frame_bytes,
-        cautions=tuple(cautions),
+        cautions=(*cautions, *cautions_for(paths, **reading, **_only(settings, "nrsh_config"))),
+        found=where_found(paths, **reading) if entry else None,
     )
+
+
+def _only(settings: Mapping[str, Any], key: str) -> dict[str, Any]:
+    return {key: settings[key]} if key in settings else {}
 
 
 def _from_catalogue(entry: catalogue.Entry | None, shape: tuple[int, ...]) -> Defaults:

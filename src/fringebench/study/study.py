@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fringebench.coding.capabilities import planes_for, precisions_for
-from fringebench.holograms.cautions import cautions_about
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.sources import MissingFiles
 from fringebench.metrics.table import METRICS
@@ -60,7 +59,7 @@ class Study:
             if KINDS[source.kind].phase_only and len(hologram.targets) < len(hologram.viewing.distances):
                 cure = "Give `scene_distance` in place of `distances`." if source.scene else "Give `target`."
                 notes.append(f"{name} has views that are not scored against a target. {cure}")
-            notes += [f"{name}: {caution}" for caution in (*source.cautions, *cautions_about(source.files))]
+            notes += [f"{name}: {caution}" for caution in source.cautions]
         viewings = {name: hologram.viewing for name, hologram in self.holograms.items()}
         return notes + too_small_for(self.metrics, viewings)
 

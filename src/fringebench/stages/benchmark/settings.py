@@ -19,6 +19,7 @@ SCORE_PHASE = Step("score_phase")
 @dataclass(frozen=True)
 class Scene:
     source: Mapping[str, Any]
+    reader_revision: int | None  # for the scene's files; None for the first
     scene: Any = field(compare=False)  # these three as `synthesize` takes them
     options: Mapping[str, Any] = field(compare=False)
     folder: str = field(compare=False)
