@@ -41,3 +41,33 @@ def test_kinds_of_processor_share_no_file_of_the_cache(tmp_path):
     first, both = files_after_a_run(), files_after_a_run(NUMBA_CPU_NAME="generic")
     assert len(both) == 2 * len(first) > 0
     assert first.items() <= both.items()
+
+
+TWO_TYPES = """
+import sys
+import numpy as np
+from fringebench.support.jit import kernel
+
+@kernel()
+def doubled(values):
+    out = np.empty_like(values)
+    for at in range(len(values)):
+        out[at] = 2 * values[at]
+    return out
+
+print(*(doubled(np.array([21], dtype))[0] for dtype in (np.int64, float)), "numba.np.linalg" in sys.modules)
+"""
+
+
+def test_cached_code_loads_without_the_compiler_and_never_for_another_type(tmp_path):
+    (tmp_path / "loops.py").write_text(TWO_TYPES)
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, tmp_path / "loops.py"], env=environment, text=True)
+
+    assert [run(), run()] == ["42 42.0 True\n", "42 42.0 False\n"]
+    # As two processes leave the cache that each took the first file's number.
+    first, second = sorted((tmp_path / "cache").rglob("*.nbc"))
+    first.write_bytes(second.read_bytes())
+    assert [run(), run()] == ["42 42.0 True\n", "42 42.0 False\n"]

@@ -38,13 +38,14 @@ def open_own_picture(path: str | Path) -> Any:
     return (JpegImageFile if picture_format(head_of(Path(path))) == "jpeg" else PngImageFile)(path)
 
 
-def write_png(path: str | Path, image: np.ndarray) -> None:
-    """Write uint8 or uint16, rows x cols (x 3)."""
+def write_png(path: str | Path, image: np.ndarray, *, compress: bool = True) -> None:
+    """Write uint8 or uint16, rows x cols (x 3). Uncompressed, it is written and read six times as fast."""
     import imagecodecs
 
     # Speckle never repeats, so a search for anything but runs triples the time and saves 3%.
-    quick = {"filter": imagecodecs.PNG.FILTER.UP, "strategy": imagecodecs.PNG.STRATEGY.RLE}
-    write_bytes(path, bytes(imagecodecs.png_encode(np.ascontiguousarray(image), level=1, **quick)))
+    quick = {"level": 1, "filter": imagecodecs.PNG.FILTER.UP, "strategy": imagecodecs.PNG.STRATEGY.RLE}
+    options: dict[str, Any] = quick if compress else {"level": 0, "filter": imagecodecs.PNG.FILTER.NONE}
+    write_bytes(path, bytes(imagecodecs.png_encode(np.ascontiguousarray(image), **options)))
 
 
 def read_image(path: str | Path, *, keep_alpha: bool = False, floats: bool = False) -> np.ndarray:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from llvmlite import binding as llvm
+from numba.core.runtime import rtsys
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -27,7 +28,7 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         name = function.__qualname__
         function.__qualname__ = f"{name}_{_processor()}"
         try:
-            return _cached(function, options)
+            return _loading_quickly(_cached(function, options))
         finally:
             function.__qualname__ = name
 
@@ -46,6 +47,26 @@ def _cached(function: Callable[..., Any], options: dict[str, Any]) -> Any:
         return numba.njit(nogil=True, **options)(function)
     finally:
         config.CACHE_DIR = configured
+
+
+def _loading_quickly(dispatcher: Any) -> Any:
+    """Load cached code without first setting up the compiler, which imports SciPy and takes 0.4 s a process.
+
+    This goes past numba's documented interface, and leaves a numba that is built otherwise as it is.
+    """
+    stored = getattr(dispatcher, "_cache", None)
+    if stored is None or not hasattr(stored, "_load_overload"):
+        return dispatcher
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # compiled code needs the runtime that allocates its arrays
+        loaded = stored._load_overload(signature, context)
+        # Two processes that compile for different types at once can swap their files.
+        arguments = getattr(signature, "args", signature)
+        return loaded if loaded is None or tuple(loaded.signature.args) == tuple(arguments) else None
+
+    stored.load_overload = load_overload
+    return dispatcher
 
 
 @cache

@@ -55,6 +55,7 @@ class ReferenceView(OfHologram):
     view: ViewArguments
     clip: Clip
     target: TargetPicture | None = None
+    is_kept: bool = field(default=True, compare=False)  # a temporary picture is not worth compressing
 
 
 @dataclass(frozen=True)

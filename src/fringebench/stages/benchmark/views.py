@@ -9,6 +9,7 @@ import numpy as np
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.jobs.task import Result, Task
+from fringebench.optics.lines import spans
 from fringebench.stages.benchmark.further_metrics import further_scores
 from fringebench.stages.benchmark.settings import ReferenceView, ScoredView, TargetPicture
 from fringebench.stages.frames import over_frames
@@ -33,7 +34,7 @@ def render_reference(task: Task[ReferenceView]) -> Result:
     if task.settings.target:
         view, result["uncoded"] = _against(amplitude, plan, hologram.kind, task.settings.target)
     del amplitude
-    _store(task, view.image)
+    _store(task, view.image, compress=task.settings.is_kept)
     return result
 
 
@@ -106,10 +107,10 @@ def _against(
     return against_target(amplitude, plan, read_target(picture, kind, plan))
 
 
-def _store(task: Task[Any], image: np.ndarray, reduction: int = 1) -> None:
+def _store(task: Task[Any], image: np.ndarray, reduction: int = 1, compress: bool = True) -> None:
     """Write those that the job has of its `image` and its 8-bit `preview` for the report."""
     if "image" in task.outputs:
-        write_png(task.outputs["image"], _reduced(image, reduction))
+        write_png(task.outputs["image"], _reduced(image, reduction), compress=compress)
     if "preview" in task.outputs:
         preview = _reduced(image, math.ceil(max(image.shape) / PREVIEW_SIDE))
         write_png(task.outputs["preview"], (preview >> 8 * (image.itemsize - 1)).astype(np.uint8))
@@ -121,7 +122,10 @@ def _reduced(image: np.ndarray, factor: int) -> np.ndarray:
         return image
     high, wide = (min(factor, side) for side in image.shape[:2])
     rows, cols = image.shape[0] // high, image.shape[1] // wide
-    bands = image[: rows * high, : cols * wide].reshape(rows, high, cols, wide, *image.shape[2:])
-    return np.stack(
-        [band.sum(axis=0, dtype=np.uint64).sum(axis=1) // (high * wide) for band in bands]
-    ).astype(image.dtype)
+    total_type = np.uint32 if high * wide <= 2**16 else np.uint64
+    means = np.empty((rows, cols, *image.shape[2:]), image.dtype)
+    for strip in spans(rows, 16):
+        band = image[strip.start * high : strip.stop * high, : cols * wide]
+        lines = band.reshape(-1, high, *band.shape[1:]).sum(axis=1, dtype=total_type)
+        means[strip] = sum(lines[:, offset::wide] for offset in range(wide)) // (high * wide)
+    return means
