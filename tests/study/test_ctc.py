@@ -26,6 +26,7 @@ def test_it_plans_every_hologram_of_the_three_tables(ctc, tmp_path):
     assert [kinds.count(kind) for kind in ("complex", "binary", "metrology")] == [22, 20, 8]
     assert all(len(hologram.viewing.distances) <= 3 for hologram in holograms)
     assert {h.metrology.options["unwrap"] for h in holograms if h.metrology} == {"multiscale-puma"}
+    assert max(job.cost.memory_mb for job in session.jobs.values()) <= 16_000
 
     def cells(hologram, rule, column):
         jobs = (job for job in session.jobs.values() if job.rule == rule)
@@ -47,7 +48,7 @@ def test_it_works_with_the_files_at_hand_and_lists_the_rest(ctc, tmp_path):
     assert (list(study.holograms), len(study.missing)) == (["Horse"], 49)
 
 
-def test_a_job_on_fewer_cores_declares_less_memory_but_room_for_its_hologram(ctc, tmp_path):
+def test_a_job_on_fewer_cores_declares_less_memory_but_room_to_read_a_channel(ctc, tmp_path):
     write_stand_ins(ctc, only=["Dices16k"])
 
     def declared(cores):
@@ -57,5 +58,5 @@ def test_a_job_on_fewer_cores_declares_less_memory_but_room_for_its_hologram(ctc
         return [int(mb) for mb in re.findall(r"resources: .*\bmem_mb=(\d+)", plan.stdout + plan.stderr)]
 
     few, many = declared(2), declared(8)
-    assert 3 * 16384**2 * 8 / 1e6 < min(few) < min(many)
+    assert 2 * 16384**2 * 8 / 1e6 < min(few) < min(many)
     assert max(few) <= max(many)

@@ -34,7 +34,7 @@ def run(session: Session, cores: int | None, extra: Sequence[str], as_json: bool
     if not outcome.succeeded:
         _explain_stop(session, outcome)
         return 1
-    planned = forecast(session.study, session.started)
+    planned = forecast(session.study, session.started, session.timed)
     if session.dry_run:
         if as_json:
             show({**planned, "missing": session.study.missing}, as_json)
@@ -76,7 +76,8 @@ def _progress(hidden: bool) -> Iterator[Callable[[int, int], None]]:
 
 
 def _explain_stop(session: Session, outcome: Outcome) -> None:
-    causes = [error.strip().rpartition("Error:\n")[2] for error in outcome.errors]
+    # Snakemake puts the error's type before our message, and the frames that raised it after.
+    causes = [error.strip().rpartition("Error:\n")[2].partition('\n  File "')[0] for error in outcome.errors]
     if not session.started and not outcome.failed:
         raise FringebenchError(causes[0] if causes else "Interrupted.")
     failures = [f"{job} failed: {cause}" + (f" ({log})" if log else "") for job, cause, log in outcome.failed]
@@ -119,8 +120,8 @@ def _print_forecast(planned: dict[str, Any]) -> None:
     print(
         f"{sum(planned['jobs'].values())} jobs, roughly {planned['core_hours']:g} core-hours.\n"
         f"Peak memory: {_size(planned['peak_memory_mb'])} for the largest job.\n"
-        f"Disk: about {_size(planned['disk_mb'])}, and up to {_size(planned['temporary_disk_mb'])} "
-        "for each decoded hologram while its views are scored."
+        f"Disk: about {_size(planned['disk_mb'])}, and {_size(planned['temporary_disk_mb'])} "
+        "or more of temporary files while it runs."
     )
 
 

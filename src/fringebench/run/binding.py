@@ -175,6 +175,11 @@ class Binding:
             self._refuse_oversized(chosen)
             discard_bulky(self._session.results)
         self._session.starting({job_key(job.rule, job.wildcards) for job in chosen})
+        try:
+            self._session.check_disk()
+        except FringebenchError as error:
+            self._session.started = {}
+            raise WorkflowError(str(error)) from None
 
     def _refuse_oversized(self, chosen: list[Chosen]) -> None:
         """Snakemake would quietly cap a job's memory at the machine's."""

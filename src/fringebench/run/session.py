@@ -18,10 +18,11 @@ from fringebench.jobs.folder import (
     read_stored,
     remove_partial_files,
 )
-from fringebench.jobs.job import Job
+from fringebench.jobs.job import Cost, Job
 from fringebench.jobs.layout import Layout
 from fringebench.jobs.record import RESULTS_FORMAT, Record
 from fringebench.jobs.survey import Surveyor
+from fringebench.run.forecast import disk_warning, timed_costs
 from fringebench.run.plan import Plan
 from fringebench.stages.planning import plan_study
 from fringebench.study.ledger import Ledger
@@ -46,6 +47,7 @@ class Session:
     layout: Layout = field(default_factory=lambda: Layout({}))  # from the rules, once they are read
     why: dict[Job[Any], str] = field(default_factory=dict)  # for each job that is not done
     started: dict[Job[Any], str] = field(default_factory=dict)  # each job that runs or would run, and why
+    timed: dict[Job[Any], Cost] = field(default_factory=dict)  # costs that earlier runs have corrected
     claimed: dict[Job[Any], Record] = field(default_factory=dict)  # what the source says of verified jobs
     scratch: tempfile.TemporaryDirectory[str] = field(
         default_factory=lambda: tempfile.TemporaryDirectory(prefix="fringebench-")
@@ -67,6 +69,9 @@ class Session:
             remove_partial_files(self.results / name for name in self.layout.folders())
         checksum = self.study.ledger.checksum
         placed = read_folder(self.results, _format_1_codecs(self.study))
+        self.timed = timed_costs(self.jobs.values(), (finished.record for finished in placed))
+        for job, cost in self.timed.items():
+            self.plan.entries[job.key] = self.plan.entries[job.key]._replace(cost=cost)
         superseded = read_superseded(self.results)
         surveyor = Surveyor(self.results, self.layout, checksum, placed, superseded, self.sources)
         forced = {job: "you asked for it" for job in self.jobs.values() if job.rule in forced_rules}
@@ -105,6 +110,11 @@ class Session:
         self.started = {
             job: self.why.get(job) or _needed(job) for key, job in self.jobs.items() if key in keys
         }
+
+    def check_disk(self) -> None:
+        """Before the first job: refuse a run that cannot fit, and warn of one that may not."""
+        if warning := disk_warning(self.started, self.results, refuse=not self.dry_run):
+            self.tell(warning)
 
     def record_of(self, job: Job[Any]) -> Record | None:
         try:

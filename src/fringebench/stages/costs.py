@@ -1,112 +1,178 @@
 """Threads, memory, time and disk of a job, from the size of its hologram.
 
-Memory bounds come from the code that does the work. Times are rough figures for one core of a 2024 server.
+Memory bounds come from the code that does the work. Times are CPU seconds on an AMD EPYC: a codec's come from
+`coding.speeds`, and the others from the jobs of `benchmarks/study.py` and `benchmarks/large.py`.
 """
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from fringebench.coding import memory as coding_memory
-from fringebench.coding.codecs.base import Codec
+from fringebench.coding.codecs.base import Codec, FieldCodec
+from fringebench.coding.speeds import coding_seconds
 from fringebench.holograms.kinds import KINDS
-from fringebench.holograms.synthesis.options import ITERATIONS
 from fringebench.jobs.job import Cost
+from fringebench.optics.lines import COMPILED_SAMPLES
 from fringebench.study.source import Source
 from fringebench.views import memory as view_memory
 from fringebench.views.geometry import ViewPlan
 
+START_UP_SECONDS = 0.6
 _START_UP_MB = 400  # Snakemake's own process on a cluster node, and numba while it compiles
-_START_UP_SECONDS = 0.7
-# Seconds for a million samples.
-_SYNTHESIS, _ENCODE, _DECODE, _VIEW, _SCORE, _UNWRAP = 4, 3, 0.4, 0.08, 0.1, 1
+_MOST_MB = 16_000  # a job takes fewer threads to stay within this, so that two fit a workstation
+_SCHEDULING_SECONDS = 0.1  # Snakemake's own, for a view that has no process to itself
+
+# Seconds for a million samples. The pairs are for NumPy, and for the compiled loops that large arrays get.
+_SYNTHESIS, _PHASES, _FILES, _PROPAGATION, _SIDEBAND, _COMPRESSION = 4, 2, 0.01, 0.03, 0.06, 0.03
+_HOLOGRAM_SCORES, _VIEW_SCORES = (0.12, 0.05), (0.2, 0.04)
+_PADDED_VIEW, _PLAIN_VIEW = (0.1, 0.05), (0.03, 0.015)
+
+_PREVIEW_PIXELS = 512**2
+_COMPRESSED = 0.8  # the size of a PNG of speckle, over that of its samples
 
 
-def job_cost(samples: int, peak_bytes: int, seconds: float, disk_bytes: float = 0) -> Cost:
-    """The cost of any job on `samples` samples a frame, with the start-up added to its own needs."""
-    memory_mb = _START_UP_MB + math.ceil(peak_bytes / 1e6)
-    return Cost(threads_for(samples), memory_mb, _START_UP_SECONDS + seconds, disk_bytes / 1e6)
+class Run(NamedTuple):
+    """The views that one process renders."""
+
+    viewpoints: int = 1
+    distances: int = 1
+
+
+_ALONE = Run()
 
 
 def threads_for(samples: int) -> int:
     """Small jobs run best side by side. Large ones take more cores, as memory allows few at once."""
-    return 1 if samples < 2**22 else 4 if samples < 2**26 else 8
+    return 1 if samples < 2**23 else 4 if samples < 2**26 else 8
 
 
 def synthesis(source: Source) -> Cost:
-    samples = source.samples
-    options = source.scene[1] if source.scene and KINDS[source.kind].phase_only else {"iterations": 0}
-    seconds = _SYNTHESIS + 3 * _VIEW * float(options.get("iterations") or ITERATIONS)
-    return job_cost(samples, 400 * samples, seconds * samples / 1e6, samples * _itemsize(source))
+    disk_mb = source.samples * _itemsize(source) / 1e6
+    return _cost(source, lambda _: 400 * source.samples, _SYNTHESIS * _millions(source), disk_mb=disk_mb)
 
 
 def encoding(source: Source, codec: Codec, plane: str, bitrate: float | None) -> Cost:
-    stream_bytes = _all(source) * (_itemsize(source) if bitrate is None else bitrate / 8)
-    stream_bytes /= 8 if KINDS[source.kind].bilevel else 1
-    peaks = _coding_bytes(source, codec, plane, bitrate, decoding=False)
-    seconds = (_DECODE if bitrate is None else _ENCODE) * _all(source) / 1e6
-    return job_cost(source.samples, peaks[-1], seconds, stream_bytes)._replace(spared_mb=_spared(peaks))
+    """`bitrate` is in bits per sample and channel, or None for lossless coding."""
+    parts = _parts(source, plane)
+    if bitrate is not None:
+        sample_bytes = bitrate / 8
+    elif KINDS[source.kind].bilevel:
+        sample_bytes = 1 / 8
+    else:
+        sample_bytes = min(_itemsize(source), parts * (4 if isinstance(codec, FieldCodec) else 2))
+    seconds = source.frames * coding_seconds(codec, source.shape, parts, bitrate)
+    seconds += _millions(source) * (_FILES + _PROPAGATION * (plane == "object"))
+    peak = _coding_bytes(source, codec, plane, bitrate, decoding=False)
+    return _cost(source, peak, seconds, disk_mb=_millions(source) * sample_bytes)
 
 
 def decoding(source: Source, codec: Codec, plane: str, bitrate: float | None) -> Cost:
-    decoded_bytes = source.samples * _itemsize(source)
-    scoring = view_memory.score_hologram_bytes(
-        source.shape, max(8, _itemsize(source)), threads_for(source.samples)
+    """Decoding what `encoding` wrote, and scoring the hologram plane."""
+    coding = _coding_bytes(source, codec, plane, bitrate, decoding=True)
+
+    def peak(threads: int) -> int:
+        scoring = view_memory.score_hologram_bytes(source.shape, max(8, _itemsize(source)), threads)
+        return max(coding(threads), scoring)
+
+    seconds = source.frames * coding_seconds(
+        codec, source.shape, _parts(source, plane), bitrate, decoding=True
     )
-    peaks = [max(peak, scoring) for peak in _coding_bytes(source, codec, plane, bitrate, decoding=True)]
-    cost = job_cost(source.samples, peaks[-1], _DECODE * _all(source) / 1e6)
-    return cost._replace(temporary_mb=decoded_bytes * source.frames / 1e6, spared_mb=_spared(peaks))
+    # The object plane is left once, and then reached and left again for `round_trip_snr`.
+    seconds += _millions(source) * (2 * _FILES + 3 * _PROPAGATION * (plane == "object"))
+    if KINDS[source.kind].lossy and not KINDS[source.kind].metrology:
+        seconds += _millions(source) * _by_size(_HOLOGRAM_SCORES, source.shape)
+    as_floats = bitrate is not None and (isinstance(codec, FieldCodec) or plane == "object")
+    sample_bytes = max(_itemsize(source), 4 * as_floats)
+    return _cost(source, peak, seconds, temporary_mb=_millions(source) * sample_bytes)
 
 
-def viewing(source: Source, plan: ViewPlan, kept_pixels: int, scored: bool) -> Cost:
-    """Rendering one view, of which `kept_pixels` go to disk, and scoring it if `scored`."""
-    pixels = math.prod(plan.shape) * source.channels
-    threads = threads_for(source.samples)
-    scoring = view_memory.score_view_bytes((*plan.shape, source.channels), threads) if scored else 0
-    peak = max(view_memory.view_bytes(plan, _itemsize(source), threads), scoring)
-    seconds = (_VIEW * math.prod(plan.propagated_shape) * source.channels + _SCORE * pixels * scored) / 1e6
-    return job_cost(source.samples, peak, seconds * source.frames, 2 * kept_pixels * source.channels)
+def viewing(source: Source, plan: ViewPlan, kept_pixels: int, scored: bool, run: Run = _ALONE) -> Cost:
+    """Rendering one view of a `run`, of which `kept_pixels` go to disk, and scoring it if `scored`."""
+    pixels, frames = math.prod(plan.shape), source.frames
+
+    def peak(threads: int) -> int:
+        shared = view_memory.shared_bytes(plan)
+        scoring = view_memory.score_view_bytes((*plan.shape, source.channels), threads) + shared
+        # A later frame's reference is rendered beside the decoded view.
+        beside = (shared + 2 * pixels * source.channels) * (frames > 1)
+        return max(view_memory.view_bytes(plan, _itemsize(source), threads), scoring * scored) + beside
+
+    pace = _by_size(_PADDED_VIEW if plan.zero_pad else _PLAIN_VIEW, plan.propagated_shape)
+    each = pace * math.prod(plan.propagated_shape) + _FILES * math.prod(plan.source.shape)
+    if plan.binary:
+        sharing = run.distances if view_memory.kept_aperture_bytes(plan) else 1
+        each += _SIDEBAND * math.prod(plan.field_shape) / sharing
+    each += _by_size(_VIEW_SCORES, plan.shape) * pixels * scored
+    seconds = (each * frames + _COMPRESSION * kept_pixels) * source.channels / 1e6
+    if (views := math.prod(run)) > 1:
+        seconds += _SCHEDULING_SECONDS - START_UP_SECONDS * (1 - 1 / views)
+    return _cost(source, peak, seconds, disk_mb=_picture_mb(source, plan, kept_pixels))
 
 
-def keeping_preview(cost: Cost, source: Source, plan: ViewPlan) -> Cost:
-    """The cost of a view of which only the preview stays on disk."""
-    return cost._replace(disk_mb=min(math.prod(plan.shape), 512**2) * source.channels / 1e6)
+def temporary_view(cost: Cost, source: Source, plan: ViewPlan) -> Cost:
+    """The cost of a view that is stored uncompressed, and only until it has been read."""
+    millions = math.prod(plan.shape) * source.channels / 1e6
+    return cost._replace(
+        core_seconds=cost.core_seconds - _COMPRESSION * millions,
+        disk_mb=_picture_mb(source, plan, 0),
+        temporary_mb=millions * plan.rendering.bit_depth / 8,
+    )
 
 
 def phase(source: Source, options: dict[str, object]) -> Cost:
     from fringebench.metrology.options import MetrologyOptions
     from fringebench.metrology.scoring import peak_bytes
 
-    peak = peak_bytes(source.shape, MetrologyOptions.of(**options))
-    return job_cost(0, peak, 2 * _UNWRAP * _all(source) / 1e6)
+    memory_mb = _START_UP_MB + math.ceil(peak_bytes(source.shape, MetrologyOptions.of(**options)) / 1e6)
+    return Cost(1, memory_mb, START_UP_SECONDS + _PHASES * _millions(source), 2 * source.samples / 1e6)
+
+
+def _cost(source: Source, peak_bytes: Callable[[int], int], seconds: float, **disk: float) -> Cost:
+    """`peak_bytes` is the job's own bound on a number of threads. The start-up is added here."""
+    peaks = [_START_UP_MB + math.ceil(peak_bytes(n + 1) / 1e6) for n in range(threads_for(source.samples))]
+    fitting = [peak for peak in peaks if peak + source.resident_bytes / 1e6 <= _MOST_MB]
+    # Where even one thread is over the limit, fewer would only be slower.
+    peaks = fitting or peaks
+    spared = tuple(peaks[-1] - peak for peak in peaks)
+    return Cost(len(peaks), peaks[-1], START_UP_SECONDS + seconds, **disk, spared_mb=spared)
 
 
 def _coding_bytes(
     source: Source, codec: Codec, plane: str, bitrate: float | None, decoding: bool
-) -> list[int]:
-    """The bound on 1, 2, ... threads. Each thread holds a tile, which is most of a large job's memory."""
-    return [
-        coding_memory.peak_bytes(
-            codec,
-            source.shape,
-            source.kind,
-            plane,
-            threads,
-            frames=source.frames,
-            bitrate=bitrate,
-            decoding=decoding,
-            itemsize=_itemsize(source),
-        )
-        for threads in range(1, threads_for(source.samples) + 1)
-    ]
+) -> Callable[[int], int]:
+    return lambda threads: coding_memory.peak_bytes(
+        codec,
+        source.shape,
+        source.kind,
+        plane,
+        threads,
+        frames=source.frames,
+        bitrate=bitrate,
+        decoding=decoding,
+        # Lossy coding decodes to single precision.
+        itemsize=min(_itemsize(source), 8) if decoding and bitrate is not None else _itemsize(source),
+    )
 
 
-def _spared(peaks: list[int]) -> tuple[int, ...]:
-    return tuple((peaks[-1] - peak) // 10**6 for peak in peaks)
+def _picture_mb(source: Source, plan: ViewPlan, kept_pixels: int) -> float:
+    """A kept picture and its preview."""
+    preview = min(math.prod(plan.shape), _PREVIEW_PIXELS)
+    return _COMPRESSED * (kept_pixels * plan.rendering.bit_depth / 8 + preview) * source.channels / 1e6
 
 
-def _all(source: Source) -> int:
-    return source.samples * source.frames
+def _by_size(paces: tuple[float, float], shape: tuple[int, ...]) -> float:
+    return paces[shape[0] * shape[1] >= COMPILED_SAMPLES]
+
+
+def _parts(source: Source, plane: str) -> int:
+    return 2 if plane == "object" or KINDS[source.kind].is_complex else 1
+
+
+def _millions(source: Source) -> float:
+    return source.samples * source.frames / 1e6
 
 
 def _itemsize(source: Source) -> int:

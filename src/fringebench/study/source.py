@@ -10,6 +10,7 @@ from typing import Any
 from fringebench.holograms import catalogue
 from fringebench.holograms.cautions import cautions_for, where_found
 from fringebench.holograms.formats.detect import format_of
+from fringebench.holograms.formats.image_files import bmp_reader
 from fringebench.holograms.loading import READING_KEYS, files_of, open_hologram
 from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
 from fringebench.holograms.settings import Optics, Rendering
@@ -22,7 +23,7 @@ from fringebench.study.yaml_file import plain
 from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError, FringebenchWarning
 
-_WINDOWED = ("npy", "hdf5")  # formats of which a part can always be read alone
+_WINDOWED = ("npy", "hdf5", "exr", "netpbm")  # formats of which a part can always be read alone
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
         _from_catalogue(entry, hologram.samples.shape),
         tuple(files),
         paths=[str(path) for path in paths],
-        resident_bytes=0 if all(format_of(file) in _WINDOWED for file in files) else 2 * frame_bytes,
+        resident_bytes=0 if all(map(_is_windowed, files)) else 2 * frame_bytes,
         cautions=(*cautions, *cautions_for(paths, **reading, **_only(settings, "nrsh_config"))),
         found=where_found(paths, **reading) if entry else None,
     )
@@ -127,6 +128,11 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
 
 def _only(settings: Mapping[str, Any], key: str) -> dict[str, Any]:
     return {key: settings[key]} if key in settings else {}
+
+
+def _is_windowed(file: Path) -> bool:
+    form = format_of(file)
+    return form in _WINDOWED or (form == "bmp" and bmp_reader(file) is not None)
 
 
 def _from_catalogue(entry: catalogue.Entry | None, shape: tuple[int, ...]) -> Defaults:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fringebench.coding.codecs.base import Knob
+from fringebench.coding.codecs.base import Knob, PictureCodec
 from fringebench.coding.frames.channels import Part, PictureCoder
 from fringebench.coding.frames.tiles import Window, tile_windows
 from fringebench.coding.rate.model import OCTAVES, modelled_rates, rates_at
@@ -117,6 +117,11 @@ def _step_axis(knob: Knob, steps: tuple[float, float], rates: np.ndarray, part_r
 
     start = place_of(float(np.interp(-part_rate, -rates, OCTAVES)))
     return Axis(choice_at, place_of(widest), place_of(finest), start)
+
+
+def least_sampled_side(codec: PictureCodec) -> int:
+    """The side of the smallest square picture of which a part stands in for the whole in the search."""
+    return min(_LEAST_BLOCKS_A_SIDE * (codec.sample_block() or codec.tile_side()), codec.tile_side())
 
 
 def _sample_block(coder: PictureCoder, rows: int, cols: int) -> int | None:

@@ -18,12 +18,12 @@ def picture_arrays(path: Path, form: str) -> list[Stored]:
     size, dtype, coloured = images.picture_header(path, form)
     shape = (*size, 3) if coloured else size
     absolute = path.absolute()
-    read = _bmp_reader(path) if form == "bmp" else None
+    read = bmp_reader(path) if form == "bmp" else None
     read = read or decoded(lambda: images.without_alpha(images.decode_picture(absolute, form), path))
     return [Stored("", shape, dtype, read, picture=True)]
 
 
-def _bmp_reader(path: Path) -> Reader | None:
+def bmp_reader(path: Path) -> Reader | None:
     """A reader of windows, for the plain kinds of BMP."""
     if bitmap := palette_bitmap(path):
         whole = (

@@ -197,11 +197,11 @@ def _plan_references(benchmark: Benchmark, original: Original) -> None:
     def job(name: str, position: Position, distance: float) -> Job[ReferenceView]:
         geometry = viewing.geometry(position, distance)
         cost = costs.viewing(viewing.source, geometry, math.prod(geometry.shape), scored=False)
-        if benchmark.study.keep_views == "previews":
-            cost = costs.keeping_preview(cost, viewing.source, geometry)._replace(temporary_mb=cost.disk_mb)
+        if not (is_kept := benchmark.study.keep_views == "all"):
+            cost = costs.temporary_view(cost, viewing.source, geometry)
         target = _target_picture(original.hologram, distance)
         settings = ReferenceView(
-            original.settings, viewing.arguments(position, distance), viewing.clip, target
+            original.settings, viewing.arguments(position, distance), viewing.clip, target, is_kept
         )
         wildcards = view_wildcards(name, distance)
         benchmark.jobs.append(original.job(steps.REFERENCE_VIEW, wildcards, settings, cost, [original.clip]))
@@ -260,7 +260,9 @@ def _view_job(point: Point, key: ViewKey, reference: Job[ReferenceView], study: 
     viewing, (viewpoint, distance) = point.hologram.viewing, key
     geometry = viewing.geometry(viewing.viewpoints[viewpoint], distance)
     reduction = 1 if study.full_views else math.ceil(max(geometry.shape) / LARGEST_KEPT_SIDE)
-    cost = costs.viewing(viewing.source, geometry, math.prod(geometry.shape) // reduction**2, scored=True)
+    kept_pixels = math.prod(geometry.shape) // reduction**2 * (study.keep_views == "all")
+    run = costs.Run(len(viewing.viewpoints), len(viewing.distances))
+    cost = costs.viewing(viewing.source, geometry, kept_pixels, scored=True, run=run)
     return point.job(
         steps.SCORE_VIEW,
         view_wildcards(*key),
@@ -272,7 +274,7 @@ def _view_job(point: Point, key: ViewKey, reference: Job[ReferenceView], study: 
             reference.settings.target,
             _further(study),
         ),
-        costs.keeping_preview(cost, viewing.source, geometry) if study.keep_views == "previews" else cost,
+        cost,
         [point.jobs["decode"], reference],
         {**point.row, "viewpoint": viewpoint, "distance": distance},
     )
