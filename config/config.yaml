@@ -50,4 +50,5 @@ codecs:
 
 bitrates: [0.1, 0.25, 0.5, 1, 2, 4]
 planes: [hologram, object]
+keep_views: previews
 anchor: {codec: hevc, plane: hologram}

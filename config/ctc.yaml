@@ -20,6 +20,7 @@ bitrates: [0.1, 0.25, 0.5, 1, 2, 4]
 planes: [hologram, object]
 anchor: {codec: hevc, plane: hologram}
 lossless: true
+keep_views: previews
 
 holograms:
   # Table 1: floating point
