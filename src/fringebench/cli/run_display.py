@@ -11,7 +11,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedCo
 from rich.table import Table
 
 from fringebench.cli.output import show, warn
-from fringebench.report.formats import Grid, bjontegaard_grid
+from fringebench.report.formats import Grid, bjontegaard_grid, summary_grid
 from fringebench.run.forecast import forecast
 from fringebench.run.runner import LOG, Outcome, run_workflow
 from fringebench.run.session import Session
@@ -19,6 +19,7 @@ from fringebench.support.errors import FringebenchError
 from fringebench.support.jsonfiles import read_json
 
 _MOST_FAILURES_SHOWN = 5
+_MOST_DELTAS_SHOWN = 36
 
 
 def run(session: Session, cores: int | None, extra: Sequence[str], as_json: bool) -> int:
@@ -134,6 +135,8 @@ def _print_results(session: Session, ran: bool) -> None:
         print("Nothing to do: all results are up to date.")
     tables = read_json(session.results / session.layout.rules["tables"]["data"].pattern)
     grid = bjontegaard_grid(tables["bjontegaard"], brief=True)
+    if len(grid.rows) > _MOST_DELTAS_SHOWN:
+        grid = summary_grid(tables["summary"], brief=True)
     if grid.rows:
         print(grid.caption)
         _print_grid(grid)

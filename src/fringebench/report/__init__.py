@@ -1,1 +1,1 @@
-"""Tables, figures and the HTML report."""
+"""Drawing tables, figures and the HTML report from rows. Nothing here computes a score."""

@@ -60,6 +60,20 @@ def bjontegaard_grid(deltas: list[Row], brief: bool = False, metrics: Mapping[st
     return grid_of(rows, columns, f"Bjøntegaard deltas against {anchor}. A negative rate means fewer bits.")
 
 
+def summary_grid(means: list[Row], brief: bool = False, metrics: Mapping[str, Metric] = METRICS) -> Grid:
+    """The mean deltas; `brief` keeps the leading metrics over all holograms only."""
+    rows = [
+        {**row, "metric": metrics[row["metric"]].axis}
+        for row in means
+        if not brief or (row["metric"] in LEADING and row["group"] == "all")
+    ]
+    columns = {"group": "Group", "codec": "Codec", "plane": "Plane", "metric": "Metric"}
+    columns |= {"bd_rate_percent": "BD rate (%)", "rate_holograms": "Over"}
+    columns |= {"bd_quality": "BD quality", "quality_holograms": "Over"}
+    caption = "Mean deltas against the anchor, each over so many holograms. Compare only those over the same."
+    return grid_of(rows, columns, caption)
+
+
 def _delta_note(row: Row) -> str:
     stalled = {"test": "the curve stalls", "anchor": "the anchor stalls", "both": "both curves stall"}
     origin = "" if row.get("origin", "measured") == "measured" else row["origin"].replace("+", " and ")

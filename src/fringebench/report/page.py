@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from fringebench.metrics.table import Metric
 from fringebench.report.answer import Answer, card_of, phase_limit_grid, times_grid
-from fringebench.report.formats import Grid, bjontegaard_grid, grid_of
+from fringebench.report.formats import Grid, bjontegaard_grid, grid_of, summary_grid
 from fringebench.report.gallery import data_uri, viewers
 from fringebench.report.origins import origin_words
 from fringebench.report.rows import Row, curve_name, grouped
@@ -78,7 +78,7 @@ def report_page(contents: Contents) -> str:
         times=times_grid(tables["timings_by_codec"]),
         mean_plots=_embedded(contents.mean_plots),
         plots={name: _embedded(plots) for name, plots in contents.plots.items()},
-        summary=_summary(tables["summary"], contents.metrics),
+        summary=summary_grid(tables["summary"], metrics=contents.metrics),
         bjontegaard=bjontegaard_grid(tables["bjontegaard"], metrics=contents.metrics),
         points=grid_of(marked, _NAMES | _RATES | scores | further | {"whence": "Origin"}),
         lossless=grid_of(lossless, _LOSSLESS | scores | {"whence": "Origin"}, "Lossless coding."),
@@ -92,16 +92,6 @@ def report_page(contents: Contents) -> str:
 
 def _embedded(plots: Sequence[Plot]) -> list[dict[str, str]]:
     return [{"label": plot.label, "source": data_uri(plot.svg, ".svg")} for plot in plots]
-
-
-def _summary(rows: list[Row], metrics: Mapping[str, Metric]) -> Grid:
-    rows = [row | {"metric": metrics[row["metric"]].axis} for row in rows]
-    columns = {"group": "Group", "codec": "Codec", "plane": "Plane", "metric": "Metric"}
-    columns |= {"bd_rate_percent": "BD rate (%)", "rate_holograms": "Holograms"}
-    columns |= {"bd_quality": "BD quality", "quality_holograms": "Holograms"}
-    return grid_of(
-        rows, columns, "The mean deltas of every metric. Compare only means over the same holograms."
-    )
 
 
 def _origins(points: list[Row]) -> list[str]:
