@@ -116,6 +116,13 @@ def test_a_codec_taken_out_leaves_the_tables(bench):
     assert bench.forecast()["jobs"] == AGGREGATIONS
 
 
+def test_a_renamed_hologram_leaves_no_figures_under_its_old_name(bench):
+    (old,) = (path.parent for path in bench.results.glob("figures/*/snr.png"))
+    bench.study["holograms"] = {"die": bench.study["holograms"][NAME]}
+    assert json.loads(bench.run("--json", "--", "tables/views.csv").stdout)["jobs"] == {"tables": 1}
+    assert not old.exists()
+
+
 def encodes(bench):
     return [(g["count"], g["of"], g["why"]) for g in bench.forecast()["reasons"] if g["rule"] == "encode"]
 

@@ -33,6 +33,9 @@ def arrange(results: Path, layout: Layout, survey: Survey, placed: Sequence[InFo
         if job.step.gathers:
             _retire(results, layout, job, at.get(results / layout.record(job)))
     staying = {match.finished for match in survey.in_place.values()}
+    for finished in placed:
+        if finished.record.gathers and finished not in staying and finished.location.exists():
+            _retire_dropped(results, finished)
     in_the_way = [at.get(results / layout.record(job)) for job in changing if not job.step.gathers]
     # What has a new name moves by way of the same place, so two codecs may swap their names.
     at_a_path = set(placed)
@@ -114,9 +117,22 @@ def _retire(results: Path, layout: Layout, job: Job[Any], last: InFolder | None)
     (results / layout.record(job)).unlink(missing_ok=True)
     for name, path in (written | layout.files(job)).items():
         # Votes are read with their test's plan, so that stays until its job writes the new one.
-        if name != "plan" and (results / path).exists():
-            _remove(results / PREVIOUS, [path])
-            _move(results / path, results / PREVIOUS / path)
+        if name != "plan":
+            _set_previous(results, path)
+
+
+def _retire_dropped(results: Path, finished: InFolder) -> None:
+    """Tables and figures of what the study no longer has would pass for current ones. A test's files stay."""
+    finished.location.unlink()
+    for file in finished.record.files.values():
+        if file.path.startswith(("tables/", "figures/")):
+            _set_previous(results, file.path)
+
+
+def _set_previous(results: Path, path: str) -> None:
+    if (results / path).exists():
+        _remove(results / PREVIOUS, [path])
+        _move(results / path, results / PREVIOUS / path)
 
 
 def _supersede(results: Path, finished: InFolder) -> InFolder:

@@ -78,7 +78,8 @@ class Job(Generic[Settings]):
     @cached_property
     def recipe(self) -> Recipe:
         revision = revision_of(self.step.changes, self.settings)
-        return recipe_of(self.rule, revision, self.settings, (job.identity for job in self.after))
+        recipe = recipe_of(self.rule, revision, self.settings, (job.identity for job in self.after))
+        return {**recipe, "gathers": True} if self.step.gathers else recipe
 
     @cached_property
     def identity(self) -> str:

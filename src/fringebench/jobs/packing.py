@@ -13,8 +13,6 @@ from fringebench.study.source import scene_without_paths
 from fringebench.support.checksums import file_sha256
 from fringebench.support.errors import FringebenchError
 
-# Their records hold names and paths of the study, and they are cheap to run.
-_GATHERING = ("speckle_sheet", "speckle_test", "speckle_table", "subjective_plan", "subjective_analysis")
 _TABLES = ("rate_distortion", "views", "bjontegaard", "summary", "lossless")
 
 
@@ -31,7 +29,8 @@ def pack_results(
     jobs = []
     for finished in own:
         record = finished.record
-        if record.rule not in _GATHERING and not record.failure:
+        # A gathering job is cheap, and its record holds names and paths of the study.
+        if not record.gathers and not record.failure:
             wanted = [
                 n for n in record.files if n != "hologram" and (bitstreams if n == "bitstream" else views)
             ]

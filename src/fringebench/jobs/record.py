@@ -46,6 +46,10 @@ class Record:
         return digest_of(self.recipe)
 
     @property
+    def gathers(self) -> bool:
+        return bool(self.recipe.get("gathers"))
+
+    @property
     def failure(self) -> str | None:
         """The codec's message, if it failed."""
         return self.result.get("failure")
