@@ -211,7 +211,7 @@ def _code_tile(
                     errors[sample] = 0
                     continue
                 here = (y + REACH) * signs.shape[1] + REACH + x
-                total = 16 * _weighted_sum(weights, features[x * _COLUMN :])
+                total = 16 * int(_weighted_sum(weights, features[x * _COLUMN :]))
                 for tap in range(FAR_TAPS):
                     total += far_weights[tap] * flat[here + offsets[NEAR_TAPS + tap]]
                 linear = _clip(total >> 16, -_MOST_ODDS, _MOST_ODDS)

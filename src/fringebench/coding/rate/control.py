@@ -162,11 +162,12 @@ def _sampled_axis(coder: PictureCoder, parts: list[Part], budget: float, block: 
     header_bytes = len(coder.caller.payload("encode", flat, bits, axis.choice_at(axis.start).setting))
     total = blocks.areas.sum()
     pilot = Sample(coder, blocks, int(np.clip(total / 32, 16, _MOST_SAMPLE_BLOCKS / 4)), header_bytes)
-    # At the lowest rates the model tells blocks apart poorly, so one large sample beats two small ones.
-    count = min(int(total * (0.3 if part_rate < 0.11 else 0.125)), _MOST_SAMPLE_BLOCKS)
+    # The lower the rate, the worse the model tells blocks apart, and the more of them are needed.
+    share = 0.3 if part_rate < 0.11 else 0.125 if part_rate < 0.22 else 0.1
+    count = int(np.clip(total * share, 32, _MOST_SAMPLE_BLOCKS))
     sample = Sample(coder, blocks, count, header_bytes)
 
-    axis, choice = approach(pilot.estimate, budget, axis, near=0.1, most=2 if total < 384 else 3)
+    axis, choice = approach(pilot.estimate, budget, axis, near=0.15, most=2 if total < 384 else 3)
     with_seams = 1 / (1 - pilot.seam_share(choice))
     axis = axis._replace(start=axis.start + math.log(with_seams) / axis.slope)
     axis, choice = approach(
