@@ -11,12 +11,12 @@ import pytest
 from toy_codecs import Filler, Steps, snr
 
 import fringebench as fb
-from fringebench.coding.capabilities import identity
 from fringebench.coding.decoding import decode_stream
 from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.plugins.conformance import check_codec, probe_hologram
 from fringebench.coding.plugins.exchange import read_samples, write_samples
-from fringebench.coding.registry import BUILT_IN, built_in_name, make_codec
+from fringebench.coding.plugins.identity import files_of
+from fringebench.coding.registry import BUILT_IN, built_in_bases, built_in_name, make_codec
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "adding-a-codec.md").read_text(encoding="utf-8")
 GUIDE_FILES = dict(re.findall(r"^`([\w.]+)`:\n\n```\w+\n(.*?)```", GUIDE, re.M | re.S))
@@ -263,13 +263,12 @@ def test_a_codec_depends_on_its_own_files_only(tmp_path, monkeypatch):
     derived = make_codec("b", {"type": "python", "path": "mine.py"}, tmp_path)
 
     def files(codec):
-        return {file.relative_to(tmp_path).as_posix() for file in identity(codec).files}
+        return {file.relative_to(tmp_path).as_posix() for file in files_of(codec)}
 
     assert files(command) == {"enc.py", "helper.py", "tools/deep.py", "table.txt", "weights.bin", "bin/dec"}
     assert files(derived) == {"mine.py", "helper.py", "tools/deep.py"}
     assert (built_in_name(derived), files(make_codec("hevc"))) == (None, set())
-    assert "fringebench.coding.codecs.hevc" in identity(derived).modules
-    assert "fringebench.coding.codecs.hevc" not in identity(make_codec("jpeg2000")).modules
+    assert (built_in_bases(derived), built_in_bases(command)) == (["hevc"], [])
 
 
 def test_a_missing_program_or_script_is_known_before_it_runs(tmp_path):

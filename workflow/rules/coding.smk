@@ -1,5 +1,5 @@
 rule encode:
-    """Code one hologram at one point of one curve, and keep the bitstream."""
+    """Code one hologram at one point of one curve, and keep the bitstream; or copy a precomputed one."""
     input:
         hologram=study.if_computed(rules.synthesize.output.hologram),
     output:
@@ -20,7 +20,7 @@ rule encode:
 
 
 rule decode:
-    """Decode that file, and score the hologram plane."""
+    """Decode that file, or read what was decoded elsewhere, and score the hologram plane."""
     input:
         hologram=study.if_computed(rules.synthesize.output.hologram),
         bitstream=rules.encode.output.bitstream,
@@ -37,7 +37,7 @@ rule decode:
         **study.resources("decode"),
     priority: study.priority(1)
     group:
-        "views"
+        study.group("decode", "views")
     conda:
         ENVIRONMENT
     script:

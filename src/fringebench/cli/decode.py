@@ -41,7 +41,7 @@ def command(
             check_writable(out)
         with prints_aside(), naming_flags(codec="study"):
             if study and not header.built_in:
-                from fringebench.study.codecs import name_in_study
+                from fringebench.study.lookup import name_in_study
 
                 name = name_in_study(study, header.codec, bitstream)
                 codec = chosen_codec(name, None, study)

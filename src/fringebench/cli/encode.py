@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fringebench.cli.codec_choice import Assignments, Study, chosen_codec, prints_aside
+from fringebench.cli.codec_choice import Assignments, Study, chosen_codec, prints_aside, require_one_setting
 from fringebench.cli.options import HologramFiles, Json, naming_flags, reads_hologram
 from fringebench.cli.output import show, warn
 from fringebench.coding.api import chosen_precision, encode_as_asked, unreachable_message
@@ -19,7 +19,9 @@ from fringebench.support.files import write_bytes
 def command(
     hologram: HologramFiles,
     out: Annotated[Path, typer.Argument(help="The bitstream to write, by custom .fbh.")],
-    codec: Annotated[str, typer.Option(help="One that `fringebench codecs` lists, or one of the study.")],
+    codec: Annotated[
+        str, typer.Option(help="One that `fringebench codecs` lists, or the study's NAME or NAME:POINT.")
+    ],
     bitrate: Annotated[str | None, typer.Option(help="Bits per sample and channel.")] = None,
     lossless: Annotated[bool, typer.Option("--lossless", help="Code without loss, and check that.")] = False,
     precision: Annotated[
@@ -43,6 +45,8 @@ def command(
         )
     with prints_aside(), naming_flags("bitrate", "lossless", "codec", "object_distance"):
         chosen = chosen_codec(codec, assignments, study)
+        if study and not (precision or lossless):
+            require_one_setting(chosen, codec)
         opened = open_hologram(hologram, **described)
         name = codec if study else None
         encoded = encode_as_asked(

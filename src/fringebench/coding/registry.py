@@ -15,7 +15,8 @@ BUILT_IN = (
     *("hevc", "jpeg2000", "jpeg", "jpeg-uniform", "jpeg2000-ext", "wave-atom", "qnt", "block-dft"),
     *("vvc", "jpegxl", "av1", "hm", "kakadu", "jbig", "jbig2", "bilevel", "stft", "shuffle-zstd"),
 )
-_USER_TYPES = ("command", "python")
+NOT_RUN = ("precomputed", "published")  # a study has only their results
+USER_TYPES = ("command", "python", *NOT_RUN)
 
 
 def make_codec(name: str, settings: Mapping[str, Any] | None = None, folder: Path = Path()) -> Codec:
@@ -35,6 +36,17 @@ def make_codec(name: str, settings: Mapping[str, Any] | None = None, folder: Pat
     return codec
 
 
+def has_option(name: str, settings: Mapping[str, Any], folder: Path, option: str) -> bool:
+    """Whether a user's class has an option of that name. The other arguments are those of `make_codec`."""
+    kind = resolve_type(name if settings.get("type") is None else settings["type"])
+    if kind in (*BUILT_IN, "command", *NOT_RUN):
+        return False
+    from fringebench.coding.plugins.classes import codec_class
+
+    own = fields(codec_class(kind, dict(settings), Path(folder).absolute()))
+    return any(field.init and field.name == option for field in own)
+
+
 def with_options(codec: Codec, name: str, options: Mapping[str, Any]) -> Codec:
     """A built-in codec with some options changed."""
     if not options:
@@ -49,11 +61,11 @@ def with_options(codec: Codec, name: str, options: Mapping[str, Any]) -> Codec:
 def resolve_type(spelt: object) -> str:
     """The type that a user means by `JPEG 2000`, say. Plug-ins are looked for last, as that is slow."""
     try:
-        return choose("codec", spelt, (*BUILT_IN, *_USER_TYPES))
+        return choose("codec", spelt, (*BUILT_IN, *USER_TYPES))
     except FringebenchError:
         from fringebench.coding.plugins.classes import installed_plugins
 
-        return choose("codec", spelt, (*BUILT_IN, *_USER_TYPES, *installed_plugins()))
+        return choose("codec", spelt, (*BUILT_IN, *USER_TYPES, *installed_plugins()))
 
 
 def built_in_class(name: str) -> type[Codec]:
@@ -64,6 +76,13 @@ def built_in_name(codec: Codec) -> str | None:
     """The name of a built-in codec; None for a user's, even one that derives from a built-in."""
     found = (type(codec).__module__, type(codec).__name__)
     return next((name for name in BUILT_IN if (_module_of(name), _class_of(name)) == found), None)
+
+
+def built_in_bases(codec: Codec) -> list[str]:
+    """The built-in codecs that a user's class derives from, whose changes are therefore its own."""
+    bases = [(cls.__module__, cls.__name__) for cls in type(codec).__mro__[1:]]
+    found = [name for name in BUILT_IN if (_module_of(name), _class_of(name)) in bases]
+    return [] if built_in_name(codec) else found
 
 
 def quantiser_depth(codec: PictureCodec) -> int:
@@ -80,6 +99,8 @@ def _construct(kind: str, options: dict[str, Any], folder: Path) -> Codec:
     if kind in BUILT_IN:
         cls = built_in_class(kind)
         return cls(**checked_options(cls, options, folder))
+    if kind in NOT_RUN:
+        raise FringebenchError(f"it is {kind}, so nothing here can encode or decode with it.")
     if kind == "command":
         from fringebench.coding.plugins.command import command_codec
 

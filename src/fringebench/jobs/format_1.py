@@ -15,7 +15,7 @@ from fringebench.coding.container import unpack
 from fringebench.jobs.folder import RECORDS
 from fringebench.jobs.recipe import recipe_of
 from fringebench.jobs.record import Record, StoredFile
-from fringebench.study.codecs import format_1_key, format_1_type, traits_of_built_in
+from fringebench.study.codecs import format_1_key, traits_of_built_in, type_of
 from fringebench.study.source import scene_without_paths
 from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError
@@ -178,7 +178,7 @@ def _settings(rule: str, old: dict[str, Any], codecs: Mapping[str, Any]) -> dict
         settings["hologram"]["source"] = scene_without_paths(old["hologram"]["source"])
     if codec := old.get("codec"):
         given = (
-            format_1_type(codec["name"], codec["options"]),
+            type_of(codec["name"], codec["options"]),
             codec["options"],
             codec["version"],
             codec["files"],

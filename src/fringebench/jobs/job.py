@@ -39,6 +39,12 @@ class Cost(NamedTuple):
     disk_mb: float = 0.0  # kept
     temporary_mb: float = 0.0
     spared_mb: tuple[int, ...] = ()  # of the memory, on a machine that gives it 1, 2, ... threads
+    # What a codec's entry declares.
+    gpus: int = 0
+    memory_is_given: bool = False  # so nothing is added to it
+    minutes: int | None = None  # the time limit, in place of one from `core_seconds`
+    partition: str | None = None
+    apart: bool = False  # on a cluster it is submitted alone, so that no other job holds its resources
 
     def memory_by_threads(self) -> list[int]:
         """The memory in MB on 1, 2, ... threads, up to all that it asks for."""

@@ -15,6 +15,7 @@ from fringebench.run.installation import DEMO
 from fringebench.run.internals import Chosen, Workflow
 from fringebench.run.plan import Entry, Plan, minutes_for
 from fringebench.support.errors import FringebenchError
+from fringebench.support.gpus import visible_gpus
 
 if TYPE_CHECKING:
     from fringebench.run.session import Session
@@ -29,6 +30,8 @@ _RULES = (
     *("subjective_reference", "subjective_stimulus", "subjective_plan", "subjective_analysis"),
     *("tables", "figures", "report"),
 )
+
+_DECLARED = {"gpu": "gpus", "slurm_partition": "partition"}  # the executor's name for each field of `Cost`
 
 
 class Binding:
@@ -56,6 +59,8 @@ class Binding:
             self._session = self.opened or self._open(config)
             self._plan = self._session.plan
             self._workflow.limit_memory(lambda: machine_bytes() // 10**6)
+            if any(entry.cost.gpus for entry in self._plan.entries.values()):
+                self._workflow.limit_gpus(max(1, len(visible_gpus())))
             if self._session.dry_run and not self.folder.exists():
                 self.folder = Path(self._session.scratch.name)
         self.holograms = self._plan.matrix
@@ -84,7 +89,7 @@ class Binding:
         return lambda wildcards: self._cost(rule, wildcards).threads
 
     def resources(self, rule: str) -> dict[str, Callable[..., Any]]:
-        """Memory in MB and run time in minutes, both doubled at each retry."""
+        """Memory in MB and run time in minutes, both doubled at each retry; and what a codec declares."""
 
         def memory(wildcards: Wildcards, attempt: int, threads: int) -> int:
             return self._cost(rule, wildcards).memory_by_threads()[:threads][-1] * 2 ** (attempt - 1)
@@ -92,7 +97,20 @@ class Binding:
         def runtime(wildcards: Wildcards, attempt: int) -> int:
             return minutes_for(self._cost(rule, wildcards)) * 2 ** (attempt - 1)
 
-        return {"mem_mb": memory, "runtime": runtime}
+        def declared(name: str, field: str) -> Callable[..., Any]:
+            default = self._workflow.default_resource(name)
+            return lambda wildcards, input, attempt, threads: (
+                getattr(self._cost(rule, wildcards), field)
+                or (default(wildcards, input=input, attempt=attempt, threads=threads))
+            )
+
+        costs = [entry.cost for entry in self._of(rule)]
+        asked = {name: f for name, f in _DECLARED.items() if any(getattr(cost, f) for cost in costs)}
+        return {"mem_mb": memory, "runtime": runtime} | {name: declared(name, f) for name, f in asked.items()}
+
+    def group(self, rule: str, name: str) -> Callable[[Wildcards], str | None]:
+        """A cluster gives a group the resources of all its jobs, so one that declares its own stays out."""
+        return lambda wildcards: None if self._cost(rule, wildcards).apart else name
 
     def priority(self, rank: int) -> Callable[[Wildcards], int]:
         """One hologram after the other, so that temporary files are soon used up; within one, by `rank`."""

@@ -85,6 +85,19 @@ class Workflow:
         if workflow.resource_settings.nodes is None and "mem_mb" not in workflow.global_resources:
             workflow.global_resources["mem_mb"] = megabytes()
 
+    def limit_gpus(self, count: int) -> None:
+        """On one machine, make this the default of `--resources gpu`. `gpus`, a study's word, sets it too."""
+        limits = self._workflow.global_resources
+        if "gpu" not in limits and "gpus" in limits:
+            limits["gpu"] = limits.get("gpus").value
+        elif "gpu" not in limits and self._workflow.resource_settings.nodes is None:
+            limits["gpu"] = count
+
+    def default_resource(self, name: str) -> Callable[..., Any]:
+        """What `--default-resources` gives a job, or None. A rule that names the resource would lose that."""
+        default = self._workflow.resource_settings._parsed_default_resources.get(name)
+        return lambda wildcards, **job: default.evaluate(wildcards, **job).value
+
     @property
     def memory_limit_mb(self) -> int | None:
         """None on a cluster."""

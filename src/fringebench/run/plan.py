@@ -71,4 +71,4 @@ class Plan:
 
 def minutes_for(cost: Cost) -> int:
     """The time limit that a cluster is given."""
-    return _START_UP_MINUTES + math.ceil(_SPARE_TIME * cost.core_seconds / 60)
+    return cost.minutes or _START_UP_MINUTES + math.ceil(_SPARE_TIME * cost.core_seconds / 60)

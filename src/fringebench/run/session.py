@@ -163,7 +163,7 @@ def open_session(
 
 
 def _format_1_codecs(study: Study) -> dict[str, Any]:
-    return {codec.format_1_key: codec.traits for codec in study.codecs.values()}
+    return {codec.format_1_key: codec.traits for codec in study.codecs.values() if codec.codec}
 
 
 def _all_before(job: Job[Any]) -> Iterator[Job[Any]]:

@@ -16,6 +16,7 @@ from fringebench.coding.speeds import coding_seconds
 from fringebench.holograms.kinds import KINDS
 from fringebench.jobs.job import Cost
 from fringebench.optics.lines import COMPILED_SAMPLES
+from fringebench.study.resources import Resources
 from fringebench.study.source import Source
 from fringebench.views import memory as view_memory
 from fringebench.views.geometry import ViewPlan
@@ -42,6 +43,7 @@ class Run(NamedTuple):
 
 
 _ALONE = Run()
+_UNSAID = Resources()
 
 
 def threads_for(samples: int) -> int:
@@ -54,7 +56,9 @@ def synthesis(source: Source) -> Cost:
     return _cost(source, lambda _: 400 * source.samples, _SYNTHESIS * _millions(source), disk_mb=disk_mb)
 
 
-def encoding(source: Source, codec: Codec, plane: str, bitrate: float | None) -> Cost:
+def encoding(
+    source: Source, codec: Codec, plane: str, bitrate: float | None, needs: Resources = _UNSAID
+) -> Cost:
     """`bitrate` is in bits per sample and channel, or None for lossless coding."""
     parts = _parts(source, plane)
     if bitrate is not None:
@@ -66,10 +70,12 @@ def encoding(source: Source, codec: Codec, plane: str, bitrate: float | None) ->
     seconds = source.frames * coding_seconds(codec, source.shape, parts, bitrate)
     seconds += _millions(source) * (_FILES + _PROPAGATION * (plane == "object"))
     peak = _coding_bytes(source, codec, plane, bitrate, decoding=False)
-    return _cost(source, peak, seconds, disk_mb=_millions(source) * sample_bytes)
+    return _declared(_cost(source, peak, seconds, disk_mb=_millions(source) * sample_bytes), needs, peak)
 
 
-def decoding(source: Source, codec: Codec, plane: str, bitrate: float | None) -> Cost:
+def decoding(
+    source: Source, codec: Codec, plane: str, bitrate: float | None, needs: Resources = _UNSAID
+) -> Cost:
     """Decoding what `encoding` wrote, and scoring the hologram plane."""
     coding = _coding_bytes(source, codec, plane, bitrate, decoding=True)
 
@@ -86,7 +92,41 @@ def decoding(source: Source, codec: Codec, plane: str, bitrate: float | None) ->
         seconds += _millions(source) * _by_size(_HOLOGRAM_SCORES, source.shape)
     as_floats = bitrate is not None and (isinstance(codec, FieldCodec) or plane == "object")
     sample_bytes = max(_itemsize(source), 4 * as_floats)
-    return _cost(source, peak, seconds, temporary_mb=_millions(source) * sample_bytes)
+    cost = _cost(source, peak, seconds, temporary_mb=_millions(source) * sample_bytes)
+    return _declared(cost, needs, peak)
+
+
+def precomputed(source: Source, stream_bytes: int) -> tuple[Cost, Cost]:
+    """Copying a bitstream that was made elsewhere; and reading and scoring what was decoded from it."""
+    itemsize = max(8, _itemsize(source))
+
+    def peak(threads: int) -> int:
+        # Some formats are read whole, and MATLAB's samples are complex doubles.
+        return view_memory.score_hologram_bytes(source.shape, itemsize, threads) + 2 * 16 * source.samples
+
+    seconds = _millions(source) * (4 * _FILES + _by_size(_HOLOGRAM_SCORES, source.shape))
+    copying = Cost(1, _START_UP_MB, START_UP_SECONDS, stream_bytes / 1e6)
+    return copying, _cost(source, peak, seconds, temporary_mb=_millions(source) * itemsize)
+
+
+def with_decoding(cost: Cost, needs: Resources) -> Cost:
+    """For a job that decodes and then renders, whose own memory and time the codec's entry does not know."""
+    minutes = needs.runtime and needs.runtime + math.ceil(cost.core_seconds / 15)
+    return _declared(cost, needs, lambda _: 0)._replace(
+        memory_mb=cost.memory_mb, spared_mb=(), minutes=minutes
+    )
+
+
+def _declared(cost: Cost, needs: Resources, peak_bytes: Callable[[int], int]) -> Cost:
+    """What a codec's entry says replaces the estimate."""
+    if needs.threads:
+        peaks = [_START_UP_MB + math.ceil(peak_bytes(n + 1) / 1e6) for n in range(needs.threads)]
+        spared = tuple(peaks[-1] - peak for peak in peaks)
+        cost = cost._replace(threads=needs.threads, memory_mb=peaks[-1], spared_mb=spared)
+    if needs.mem_mb:
+        cost = cost._replace(memory_mb=needs.mem_mb, spared_mb=(), memory_is_given=True)
+    apart = needs != _UNSAID
+    return cost._replace(gpus=needs.gpus, minutes=needs.runtime, partition=needs.partition, apart=apart)
 
 
 def viewing(source: Source, plan: ViewPlan, kept_pixels: int, scored: bool, run: Run = _ALONE) -> Cost:

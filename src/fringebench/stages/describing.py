@@ -1,9 +1,11 @@
 """From a study's hologram or codec to its part of a job's settings, with the revisions that apply."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from fringebench.coding.capabilities import family_of
+from fringebench.coding.registry import built_in_bases
 from fringebench.coding.revisions import CODEC_CHANGES, CodingCase
 from fringebench.holograms.revisions import READER_CHANGES
 from fringebench.stages.benchmark.settings import SYNTHESIZE, Scene
@@ -35,9 +37,14 @@ def hologram_settings(source: Source) -> HologramSettings:
 
 
 def codec_settings(entry: StudyCodec, source: Source, plane: str, lossless: bool) -> CodecSettings:
-    case = CodingCase(source.shape, source.kind, plane, lossless, entry.options)
-    keys = (family_of(entry.codec), entry.traits["type"])
-    changes = {key: change for key in keys if (change := _last(CODEC_CHANGES.get(key, ()), case))}
+    if entry.codec:
+        case = CodingCase(source.shape, source.kind, plane, lossless, entry.options)
+        keys = (family_of(entry.codec), entry.traits["type"], *built_in_bases(entry.codec))
+        changes = {key: change for key in keys if (change := _last(CODEC_CHANGES.get(key, ()), case))}
+    else:
+        assert entry.delivery
+        change = _last(READER_CHANGES, [Path(file) for file in entry.delivery.checksums][1:])
+        changes = {"reader": change} if change else {}
     return CodecSettings(
         **entry.traits,
         revision={key: change.revision for key, change in changes.items()} or None,
@@ -46,6 +53,8 @@ def codec_settings(entry: StudyCodec, source: Source, plane: str, lossless: bool
         given=entry.options,
         folder=str(entry.folder),
         last_change="; ".join(change.reason for change in changes.values()) or None,
+        gpus=entry.resources.gpus,
+        delivery=entry.delivery,
     )
 
 

@@ -1,5 +1,6 @@
 """How a task gets at the hologram that its job is about, original or decoded, and at its codec."""
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from fringebench.holograms.samples import FrameSamples, Samples
 from fringebench.holograms.settings import Rendering
 from fringebench.jobs.task import Task
 from fringebench.stages.settings import CodecSettings, HologramSettings
+from fringebench.support.gpus import on_gpus
 
 if TYPE_CHECKING:
     from fringebench.coding.codecs.base import Codec
@@ -49,8 +51,16 @@ def codec_of(given: CodecSettings) -> "Codec":
     return make_codec(given.name, given.given, Path(given.folder))
 
 
+def codec_turn(task: Task[Any]) -> AbstractContextManager[None]:
+    """For the block in which the job's codec runs, on the GPUs that its entry asks for."""
+    return on_gpus(task.settings.codec.gpus, Path("work"))
+
+
 def decode_bitstream(task: Task[Any]) -> Hologram:
     """The hologram in the job's bitstream file, with the original's optics and way of viewing."""
+    if delivery := task.settings.codec.delivery:
+        delivery.require_unchanged()
+        return _described(task.settings.hologram, delivery.samples())
     from fringebench.coding.decoding import decode_stream
 
     stream, codec = Path(task.inputs["bitstream"]).read_bytes(), task.settings.codec

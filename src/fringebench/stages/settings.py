@@ -5,9 +5,12 @@ Every job loads its stage's settings, so these modules import nothing heavy.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fringebench.holograms.settings import Optics, Rendering
+
+if TYPE_CHECKING:
+    from fringebench.coding.plugins.precomputed import Delivery
 
 Clip = tuple[float | None, float | None]  # the amplitudes of black and white; None: found from the view
 ViewArguments = Mapping[str, Any]  # the keywords of `plan_for`
@@ -37,6 +40,8 @@ class CodecSettings:
     given: Mapping[str, Any] = field(compare=False)  # the options as the study has them
     folder: str = field(compare=False)  # the study's
     last_change: str | None = field(compare=False)
+    gpus: int = field(default=0, compare=False)
+    delivery: "Delivery | None" = field(default=None, compare=False)  # the files of a precomputed point
 
 
 @dataclass(frozen=True)

@@ -2,47 +2,99 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from fringebench.coding.codecs.base import Codec
+from fringebench.coding.plugins.command import named_settings, points_of
 from fringebench.coding.plugins.identity import data_beside, files_of, options_of
-from fringebench.coding.registry import BUILT_IN, built_in_name, make_codec, resolve_type
-from fringebench.study.fields import validate
+from fringebench.coding.plugins.precomputed import Delivery
+from fringebench.coding.registry import BUILT_IN, built_in_name, has_option, make_codec, resolve_type
+from fringebench.study.fields import under_key, validate
 from fringebench.study.ledger import Ledger
-from fringebench.study.schema import StudyFile
-from fringebench.study.yaml_file import plain, read_yaml
+from fringebench.study.names import point_slug, twins_among
+from fringebench.study.resources import Resources
+from fringebench.study.yaml_file import as_typed, plain
 from fringebench.support.checksums import digest_of
-from fringebench.support.errors import FringebenchError, suggestion
+from fringebench.support.errors import FringebenchError
 
 Traits = dict[str, Any]  # `type`, `options`, `version` and the checksums of its `files`; no name and no path
 
 
 @dataclass(frozen=True)
 class StudyCodec:
+    """An entry under `codecs`, or one point of it that has traits of its own."""
+
     name: str
-    codec: Codec
-    options: dict[str, Any]  # as the study gives them
+    codec: Codec | None  # None if it is precomputed or published
+    options: dict[str, Any]  # as the study gives them, but for the resources
     folder: Path  # the study's
     traits: Traits
-    format_1_key: str  # how a results folder of format 1 knew it
-    unlisted: tuple[Path, ...]  # data files beside a user's codec that are no part of its traits
+    format_1_key: str = ""  # how a results folder of format 1 knew it
+    unlisted: tuple[Path, ...] = ()  # data files beside a user's codec that are no part of its traits
+    resources: Resources = field(default_factory=Resources)
+    settings: Mapping[str, "StudyCodec"] = field(default_factory=dict)  # of a command, by point
+    precomputed: Mapping[str, Mapping[str, "StudyCodec"]] = field(default_factory=dict)  # by hologram, point
+    delivery: Delivery | None = None  # of one of those
+    published: Sequence[Mapping[str, Any]] = ()  # rows of `rate_distortion`
 
     def described(self) -> dict[str, Any]:
         """For the provenance."""
-        return {"name": self.name, **self.traits, "options": self.options}
+        files = {point: entry.traits["files"] for point, entry in self.settings.items()} or {
+            hologram: {point: entry.traits["files"] for point, entry in points.items()}
+            for hologram, points in self.precomputed.items()
+        }
+        return {"name": self.name, **self.traits, "options": self.options} | (
+            {"points": files} if files else {}
+        )
+
+    def has_curve_from_elsewhere(self, hologram: str) -> bool:
+        return hologram in self.precomputed or any(row["hologram"] == hologram for row in self.published)
+
+
+def type_of(name: str, given: Mapping[str, Any]) -> str:
+    return resolve_type(name if given.get("type") is None else given["type"])
 
 
 def resolve_codec(name: str, given: dict[str, Any], folder: Path, ledger: Ledger) -> StudyCodec:
-    options = plain(given)
+    """A codec that runs here."""
+    options, resources = options_and_resources(name, given, folder)
     codec = make_codec(name, options, folder)
     if missing := codec.missing():
         raise FringebenchError(f"this codec cannot run here: {missing}")
+    entry = replace(_entry(name, codec, options, folder, ledger), resources=resources)
+    points = points_of(codec)
+    if twins := twins_among(points, point_slug):
+        raise FringebenchError(f"settings: '{twins[0]}' and '{twins[1]}' are too alike. Rename one.")
+    # Each point is a codec of its own, which knows nothing of the others.
+    settings = {
+        point: replace(
+            _entry(name, one, {**options, "settings": {point: options["settings"][point]}}, folder, ledger),
+            resources=resources,
+        )
+        for point, one in points.items()
+    }
+    counted = {file for one in points.values() for file in files_of(one)}
+    return replace(entry, settings=settings, unlisted=tuple(f for f in entry.unlisted if f not in counted))
+
+
+def options_and_resources(name: str, given: dict[str, Any], folder: Path) -> tuple[dict[str, Any], Resources]:
+    """An entry's options as `make_codec` takes them, and what its jobs need."""
+    options, resources = plain(given), Resources()
+    if "resources" in options and not has_option(name, options, folder, "resources"):
+        with under_key("resources"):
+            resources = validate(Resources, options.pop("resources"))
+    if options.get("settings") is not None and type_of(name, given) == "command":
+        options["settings"] = named_settings(given["settings"], as_typed)
+    return options, resources
+
+
+def _entry(name: str, codec: Codec, options: dict[str, Any], folder: Path, ledger: Ledger) -> StudyCodec:
     declared, version = files_of(codec), codec.version()
     noticed, unlisted = ((), ()) if built_in_name(codec) else data_beside(codec, declared)
     checksums = [ledger.checksum(file) for file in (*declared, *noticed)]
-    kind = format_1_type(name, options)
+    kind = type_of(name, options)
     old_key = format_1_key(kind, options, version, checksums[: len(declared)])
     traits = _traits(kind, codec, version, checksums, folder)
     return StudyCodec(name, codec, options, folder, traits, old_key, tuple(unlisted))
@@ -56,16 +108,12 @@ def _traits(kind: str, codec: Codec, version: str, checksums: Sequence[str], fol
 
 def _changed_options(codec: Codec) -> dict[str, Any]:
     """Only what differs from the default, so that a later release may add an option."""
-    values = {field: getattr(codec, field.name) for field in dataclasses.fields(codec) if field.init}
+    values = {option: getattr(codec, option.name) for option in dataclasses.fields(codec) if option.init}
     return {
-        field.name: "file" if isinstance(value, Path) else value
-        for field, value in values.items()
-        if value != field.default
+        option.name: "file" if isinstance(value, Path) else value
+        for option, value in values.items()
+        if value != option.default
     }
-
-
-def format_1_type(name: str, options: Mapping[str, Any]) -> str:
-    return resolve_type(name if options.get("type") is None else options["type"])
 
 
 def format_1_key(kind: str, options: Mapping[str, Any], version: str, checksums: Sequence[str]) -> str:
@@ -86,37 +134,3 @@ def traits_of_built_in(
 def stream_label(traits: Traits) -> str:
     """What a study's bitstreams call a user's codec. Its name would make the rate depend on its length."""
     return f"#{digest_of(traits)[:4]}"
-
-
-def codec_from_study(study_file: str | Path, name: str) -> Codec:
-    """The codec that a study calls `name`. The study's holograms need not be at hand."""
-    path, codecs = Path(study_file), _codecs_in(study_file)
-    if name not in codecs:
-        raise FringebenchError(f"{path} has no codec '{name}'. {suggestion(name, codecs)}")
-    return make_codec(name, plain(codecs[name]), path.absolute().parent)
-
-
-def name_in_study(study_file: str | Path, label: str, bitstream: Path) -> str:
-    """The study's name for the user's codec that wrote a bitstream, which calls it `label`."""
-    from fringebench.study.names import slug
-
-    codecs = _codecs_in(study_file)
-    if label in codecs:
-        return label
-    own = [name for name, given in codecs.items() if format_1_type(name, given) not in BUILT_IN]
-    for name in own:
-        try:
-            entry = resolve_codec(name, codecs[name], Path(study_file).absolute().parent, Ledger())
-        except FringebenchError:
-            continue
-        if stream_label(entry.traits) == label:
-            return name
-    # It has been edited or renamed since. A results folder keeps it under CODEC/PLANE/.
-    by_folder = [name for name in own if bitstream.absolute().parent.parent.name == slug(name)]
-    if by_folder or (len(own) == 1 and label.startswith("#")):
-        return (by_folder or own)[0]
-    return label
-
-
-def _codecs_in(study_file: str | Path) -> dict[str, dict[str, Any]]:
-    return validate(StudyFile, {"codecs": read_yaml(Path(study_file)).get("codecs")}).codecs

@@ -52,7 +52,8 @@ class Ledger:
         """Run a check of `size` bytes unless it has passed before."""
         if identity not in self._checked and not (self._quick and size > _QUICK_BYTES):
             check()
-            self._checked.add(identity)
+            if not self.blind:  # unread files all have one identity
+                self._checked.add(identity)
 
     def remembered(self) -> dict[str, Any]:
         return {"files": self._files, "checked": sorted(self._checked), "watched": self._watched}

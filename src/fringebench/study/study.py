@@ -11,14 +11,16 @@ from fringebench.coding.capabilities import planes_for, precisions_for
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.sources import MissingFiles
 from fringebench.metrics.table import METRICS
-from fringebench.study.codecs import StudyCodec, resolve_codec
+from fringebench.study.codecs import StudyCodec, resolve_codec, type_of
 from fringebench.study.entries import hologram_entries
 from fringebench.study.fields import under_key, validate
 from fringebench.study.figures import FigureSettings
 from fringebench.study.holograms import StudyHologram, resolve_hologram
 from fringebench.study.ledger import Ledger
 from fringebench.study.metrics import StudyMetric, resolve_metric, too_small_for
-from fringebench.study.names import slug
+from fringebench.study.names import twins_among
+from fringebench.study.precomputed import resolve_precomputed
+from fringebench.study.published import resolve_published
 from fringebench.study.schema import StudyFile
 from fringebench.study.source import locate
 from fringebench.study.yaml_file import read_yaml
@@ -66,6 +68,8 @@ class Study:
     def unnoticed_edits(self) -> list[str]:
         """Warnings of data beside a user's codec that has changed, though the codec counts as the same."""
         inputs = {file.resolve() for hologram in self.holograms.values() for file in hologram.source.files}
+        points = (p for c in self.codecs.values() for own in c.precomputed.values() for p in own.values())
+        inputs |= {Path(file).resolve() for p in points if p.delivery for file in p.delivery.checksums}
         warnings = []
         for name, codec in self.codecs.items():
             edited = [
@@ -117,7 +121,7 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
                 if file.skip_missing and isinstance(error, MissingFiles):
                     missing.append(name)
                 else:
-                    mistakes.append(f"{key}{name}: {error}")
+                    mistakes.extend(f"{key}{name}: {line}" for line in str(error).splitlines())
         return resolved
 
     given = dict(file.codecs)
@@ -125,13 +129,23 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
         given.setdefault(FLOAT_BASELINE, {})
     extensions = file.model_extra or {}
     sections = each("", extensions, lambda key: _section(key, extensions[key]))
-    codecs = each("codecs.", given, lambda name: resolve_codec(name, given[name], folder, ledger))
     holograms = each(
         "holograms.", entries, lambda name: resolve_hologram(name, entries[name], file, folder, ledger)
     )
     metrics = each(
         "metrics.", file.metrics, lambda name: resolve_metric(name, file.metrics[name], folder, ledger)
     )
+    groups = {name: entry.group for name, entry in entries.items()}
+
+    def codec(name: str) -> StudyCodec:
+        kind = type_of(name, given[name])
+        if kind == "precomputed":
+            return resolve_precomputed(name, given[name], folder, ledger, holograms, groups)
+        if kind == "published":
+            return resolve_published(name, given[name], folder, holograms, groups, [*METRICS, *file.metrics])
+        return resolve_codec(name, given[name], folder, ledger)
+
+    codecs = each("codecs.", given, codec)
     if mistakes:
         raise FringebenchError("\n".join(mistakes))
     if not file.holograms:
@@ -175,18 +189,17 @@ def _section(key: str, given: Any) -> Any:
 
 
 def _refuse_twins(key: str, names: Iterable[str]) -> None:
-    """Names become file names, and many file systems ignore case."""
-    first: dict[str, str] = {}
-    for name in names:
-        if first.setdefault(slug(name).lower(), name) != name:
-            raise FringebenchError(
-                f"{key}: '{first[slug(name).lower()]}' and '{name}' are too alike. Rename one."
-            )
+    if twins := twins_among(names):
+        raise FringebenchError(f"{key}: '{twins[0]}' and '{twins[1]}' are too alike. Rename one.")
 
 
 def _refuse_uncoded(hologram: StudyHologram, codecs: Iterable[StudyCodec], lossless: bool) -> None:
     kind = hologram.source.kind
     for entry in codecs:
+        if entry.codec is None:
+            if entry.has_curve_from_elsewhere(hologram.name):
+                return
+            continue
         if planes_for(entry.codec, kind) and (hologram.bitrates or entry.codec.fixed_settings()):
             return
         if precisions_for(entry.codec, kind) and (lossless or not KINDS[kind].lossy):
@@ -204,12 +217,17 @@ def _refuse_uncoded(hologram: StudyHologram, codecs: Iterable[StudyCodec], lossl
 def _anchor(
     file: StudyFile, codecs: dict[str, StudyCodec], holograms: dict[str, StudyHologram]
 ) -> tuple[str | None, str]:
-    lossy = {name: planes for name, entry in codecs.items() if (planes := planes_for(entry.codec, "complex"))}
+    lossy = {
+        name: planes
+        for name, entry in codecs.items()
+        if (planes := planes_for(entry.codec, "complex") if entry.codec else ("hologram",))
+    }
     name = file.anchor.codec or next(iter(lossy), None)
     if name is None:
         return None, "hologram"
     name = name if name in lossy else choose("lossy codec", name, lossy)
-    used = [plane for hologram in holograms.values() for plane in hologram.planes_of(codecs[name].codec)]
+    codec = codecs[name].codec
+    used = [plane for hologram in holograms.values() for plane in hologram.planes_of(codec)] if codec else []
     offered = [plane for plane in (*file.planes, *used) if plane in used] or lossy[name]
     if file.anchor.plane and file.anchor.plane not in offered:
         raise FringebenchError(

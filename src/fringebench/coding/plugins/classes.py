@@ -6,6 +6,7 @@ import inspect
 import sys
 import types
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
@@ -25,8 +26,16 @@ def installed_plugins() -> dict[str, EntryPoint]:
 
 
 def python_codec(kind: str, options: dict[str, Any], folder: Path) -> Codec:
-    """The class that `path` and `class` name if `kind` is `python`, else the plug-in of that name."""
-    try:
+    cls = codec_class(kind, options, folder)
+    with _loading():
+        codec = cls(**checked_options(cls, options, folder))
+        check_declarations(codec)
+        return codec
+
+
+def codec_class(kind: str, options: dict[str, Any], folder: Path) -> Any:
+    """The plug-in called `kind`; for `python`, the class that `path` and `class` name, which are removed."""
+    with _loading():
         if kind == "python":
             if "path" not in options:
                 raise FringebenchError("the option 'path' is missing. Give the Python file with the class.")
@@ -35,9 +44,13 @@ def python_codec(kind: str, options: dict[str, Any], folder: Path) -> Codec:
         else:
             cls = installed_plugins()[kind].load()
         _check_class(cls)
-        codec = cls(**checked_options(cls, options, folder))
-        check_declarations(codec)
-        return codec
+        return cls
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    try:
+        yield
     except FringebenchError:
         raise
     except (Exception, SystemExit) as error:

@@ -1,6 +1,7 @@
 """A user's programs as a codec. docs/adding-a-codec.md describes the options."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,9 +12,11 @@ from fringebench.coding.codecs.base import Codec, CodecError, FieldCodec, Knob, 
 from fringebench.coding.external.programs import DEFAULT_TIMEOUT, run_program, scratch_folder
 from fringebench.coding.options import checked_options
 from fringebench.coding.plugins.exchange import Format, read_samples, write_samples
+from fringebench.coding.plugins.identity import DATA_SUFFIXES
 from fringebench.coding.plugins.templates import Template
 from fringebench.holograms.hologram import Hologram
-from fringebench.support.errors import FringebenchError
+from fringebench.support.errors import FringebenchError, listed
+from fringebench.support.units import as_list
 
 _SHAPE = ("rows", "cols", "channels", "bits", "dtype")
 _OPTICS = ("pitch", "wavelength", "distance")
@@ -34,6 +37,7 @@ class Options:
     encode: Any = field(default=None, compare=False)
     encode_lossless: Any = field(default=None, compare=False)
     decode_lossless: Any = field(default=None, compare=False)
+    settings: Any = field(default=None, compare=False)  # each point's `{parameter}`, by its name
     precisions: tuple[Literal["binary", "int16", "int32", "float32"], ...] = ()
     format: Format = "npy"
     takes: Literal["floats", "pictures"] | None = None
@@ -64,9 +68,45 @@ class _Commands(Codec):
 
     def missing(self) -> str | None:
         absent = (f"the file {file}" for file in self.options.files if not file.is_file())
-        return next(
-            filter(None, [*(template.missing() for template in self.templates.values()), *absent]), None
-        )
+        programs = (template.missing() for template in self.templates.values())
+        return next(filter(None, [*programs, *absent, *map(self._missing_at, self.fixed_settings())]), None)
+
+    def _missing_at(self, point: str) -> str | None:
+        value, templates = self.options.settings[point], self.at(point).templates.values()
+        is_path = Path(value).suffix.lower() in DATA_SUFFIXES
+        folder = self.templates["decode"].folder
+        if (
+            is_path
+            and not any(template.checkpoints for template in templates)
+            and not (folder / value).exists()
+        ):
+            return f"the file {value} of the setting '{point}'; its path is relative to the study."
+        return next(filter(None, (template.missing() for template in templates)), None)
+
+    def fixed_settings(self) -> dict[str, float]:
+        """The number is not used: `at` writes a point's parameter into the commands."""
+        return dict.fromkeys(self.options.settings or (), 1.0)
+
+    def at(self, point: str) -> "_Commands":
+        """The codec that has this one of the settings, and no trace of the others."""
+        value = self.options.settings[point]
+        templates = {
+            key: template.with_parameter(value) if "parameter" in template.placeholders else template
+            for key, template in self.templates.items()
+        }
+        return replace(self, options=replace(self.options, settings={point: value}), templates=templates)
+
+    def _template(self, key: str) -> Template:
+        key = key if key in self.templates else "decode"
+        points = list(self.fixed_settings())
+        if not points or "parameter" not in self.templates[key].placeholders:
+            return self.templates[key]
+        if len(points) > 1:
+            raise CodecError(
+                f"it has the settings {listed(points)}, and which of them applies is not known. "
+                "Give the study as it was."
+            )
+        return self.at(points[0]).templates[key]
 
     def files(self) -> tuple[Path, ...]:
         named = [file for template in self.templates.values() for file in template.files()]
@@ -87,7 +127,7 @@ class _Commands(Codec):
                 "bitstream": bitstream,
                 **_described(samples.shape, samples.dtype, depth),
             }
-            command = self.templates[key].command(values)
+            command = self._template(key).command(values)
             return run_program(command, folder=folder, timeout=self.options.timeout, writes=bitstream)
 
     def _decode(
@@ -98,7 +138,7 @@ class _Commands(Codec):
             bitstream, output = self._bitstream(folder), folder / f"output.{self.options.format}"
             bitstream.write_bytes(payload)
             values = {"bitstream": bitstream, "output": output, **_described(shape, dtype, depth)}
-            command = self.templates.get(key, self.templates["decode"]).command(values)
+            command = self._template(key).command(values)
             messages: list[str] = []
             content = run_program(
                 command, folder=folder, timeout=self.options.timeout, writes=output, messages=messages
@@ -162,18 +202,56 @@ class CommandFieldCodec(_Commands, FieldCodec):
 
 def command_codec(given: dict[str, Any], folder: Path) -> Codec:
     options = Options(**checked_options(Options, given, folder))
+    if options.settings is not None:
+        options = replace(options, settings=named_settings(options.settings))
     templates = {}
     for key, (needed, optional) in _PLACEHOLDERS.items():
         if getattr(options, key) is not None or key == "decode":
             optics = _OPTICS if key == "encode" and not options.pictures else ()
-            templates[key] = Template.parse(getattr(options, key), key, folder, (*needed, *optional, *optics))
+            fixed = ("parameter",) if key == "decode" and options.settings else ()
+            allowed = (*needed, *optional, *optics, *fixed)
+            templates[key] = Template.parse(getattr(options, key), key, folder, allowed)
             for name in sorted(set(needed) - templates[key].placeholders):
                 raise FringebenchError(f"{key} lacks {{{name}}}. Add it where the program takes that file.")
-    _check_rate_control(options, templates.get("encode"))
+    if options.settings:
+        _check_settings(options, templates)
+    else:
+        _check_rate_control(options, templates.get("encode"))
     _check_modes(options)
     if options.pictures:
         return CommandPictureCodec(options, templates, bits=options.bits, same_step=options.same_step)
     return CommandFieldCodec(options, templates)
+
+
+def named_settings(given: Any, spell: Callable[[Any], str] = str) -> dict[str, str]:
+    """Each point's parameter as text, by the point's name. A list names the points by their values."""
+    values = list(given.values()) if isinstance(given, Mapping) else as_list(given)
+    for value in values:
+        if isinstance(value, bool) or not isinstance(value, str | int | float | Path) or not str(value):
+            raise FringebenchError(f"settings has {value!r}. Give a number, a file, or a word in quotes.")
+    texts = list(map(spell, values))
+    names = list(map(str, given)) if isinstance(given, Mapping) else texts
+    if not names or not all(names) or len(set(names)) < len(names):
+        raise FringebenchError("settings must list each point once, like [1, 2] or {low: low.pt}.")
+    return dict(zip(names, texts, strict=True))
+
+
+def points_of(codec: Codec) -> dict[str, Codec]:
+    """For a command with `settings`, the codec of each point; for any other codec, nothing."""
+    return (
+        {point: codec.at(point) for point in codec.fixed_settings()} if isinstance(codec, _Commands) else {}
+    )
+
+
+def _check_settings(options: Options, templates: Mapping[str, Template]) -> None:
+    used = templates["encode"].placeholders if "encode" in templates else set()
+    if "parameter" not in used or "bitrate" in used:
+        raise FringebenchError("settings needs an encode with {parameter}, and without {bitrate}.")
+    if (options.coarsest, options.finest) != (None, None) or options.integer or options.logarithmic:
+        raise FringebenchError("settings stands in place of a range. Remove one of the two.")
+    has_own_decoder = "decode_lossless" in templates or "parameter" not in templates["decode"].placeholders
+    if "encode_lossless" in templates and not has_own_decoder:
+        raise FringebenchError("decode has {parameter}, which lossless coding lacks. Add decode_lossless.")
 
 
 def _check_rate_control(options: Options, encode: Template | None) -> None:
@@ -189,7 +267,9 @@ def _check_rate_control(options: Options, encode: Template | None) -> None:
         raise FringebenchError("encode has {bitrate}. Remove the range, which is for {parameter}.")
     if "parameter" in used:
         if (knob := _knob(options)) is None:
-            raise FringebenchError("encode has {parameter}. Give its range as `coarsest` and `finest`.")
+            raise FringebenchError(
+                "encode has {parameter}. Give its range as `coarsest` and `finest`, or list `settings`."
+            )
         check_knob(knob)
 
 

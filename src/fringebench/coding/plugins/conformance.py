@@ -12,6 +12,7 @@ from fringebench.coding.codecs.base import Codec
 from fringebench.coding.decoding import decode_stream
 from fringebench.coding.encoding import Encoded, encode_hologram
 from fringebench.coding.frames.lossless import is_exact
+from fringebench.coding.plugins.command import points_of
 from fringebench.holograms.hologram import Hologram
 from fringebench.metrics.fidelity import snr
 from fringebench.support.errors import FringebenchError
@@ -31,6 +32,19 @@ class Finding(NamedTuple):
 
 def check_codec(codec: Codec, name: str) -> Iterator[Finding]:
     """Run each check that applies, on small computed holograms. If the first fails, the rest are left out."""
+    if len(points := points_of(codec)) > 1:
+        # A low setting may rightly keep little of the probe, so quality is asked of the highest alone.
+        rates = {}
+        for point, one in points.items():
+            try:
+                rates[point], quality = _Subject(one, f"{name}:{point}").rate_and_quality()
+            except FringebenchError as error:
+                yield Finding(f"setting {point}", "fail", str(error))
+            else:
+                yield Finding(f"setting {point}", "pass", f"{rates[point]:.3g} bpp: SNR {quality:.1f} dB")
+        if not rates:
+            return
+        codec = points[max(rates, key=rates.__getitem__)]
     subject = _Subject(codec, name)
     for index, (check, run) in enumerate(subject.checks().items()):
         try:
@@ -84,6 +98,12 @@ class _Subject:
         for precision in precisions[0 if lossy else 1 :]:
             checks[f"lossless {precision}"] = partial(self._round_trip, (67, 101), "complex", precision)
         return checks
+
+    def rate_and_quality(self) -> tuple[float, float]:
+        """Bits per sample and SNR in dB."""
+        hologram = probe_hologram((128, 128))
+        encoded = self._encode(hologram, None)
+        return encoded.bpp, snr(hologram.data, decode_stream(encoded.stream, self.codec).data)
 
     def _encode(self, hologram: Hologram, precision: str | None, bitrate: float = _AMPLE_RATE) -> Encoded:
         encode = partial(encode_hologram, hologram, self.codec, distance=_DISTANCE, name=self.name)

@@ -1,10 +1,13 @@
 """What decides the results of a user's codec: its options, its code, and the data that it loads."""
 
+import ast
 import dataclasses
 import os
 import re
 import sys
+import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,7 +17,7 @@ from fringebench.coding.plugins.templates import Template
 from fringebench.coding.registry import built_in_name
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".pl")
-_DATA = (
+DATA_SUFFIXES = (
     *(".npy", ".npz", ".pt", ".pth", ".ckpt", ".safetensors", ".onnx", ".pkl", ".pickle", ".joblib", ".pb"),
     *(".keras", ".h5", ".hdf5", ".mat", ".bin", ".dat", ".json", ".toml", ".yaml", ".yml", ".cfg", ".ini"),
     *(".txt", ".csv", ".so"),
@@ -45,7 +48,7 @@ def data_beside(codec: Codec, declared: Sequence[Path]) -> tuple[list[Path], lis
     does not look like writing it.
     """
     scripts = [file for file in declared if file.suffix in _SCRIPTS]
-    lines = [line for script in scripts for line in script.read_text(errors="replace").splitlines()]
+    lines = [line for script in scripts for line in _code_in(script)]
     text = "\n".join(lines)
     folders = dict.fromkeys(script.parent for script in scripts)
     near = dict.fromkeys(file for folder in folders for file in islice(_data_in(folder), _MOST_FILES))
@@ -62,10 +65,23 @@ def data_beside(codec: Codec, declared: Sequence[Path]) -> tuple[list[Path], lis
     given = [
         path
         for path in _paths_in(codec)
-        if path.is_file() and path.suffix.lower() in _DATA and path.suffix not in _LOGS
+        if path.is_file() and path.suffix.lower() in DATA_SUFFIXES and path.suffix not in _LOGS
     ]
     loaded = [file for file in dict.fromkeys([*given, *filter(is_loaded, near)]) if file not in declared]
     return loaded, [file for file in near if file not in loaded and file not in declared]
+
+
+def _code_in(script: Path) -> list[str]:
+    """Its lines, less the comments and docstrings, where a file that is named is not loaded."""
+    text = script.read_text(errors="replace")
+    if script.suffix == ".py":
+        with suppress(SyntaxError, ValueError, RecursionError), warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text)
+            for node in ast.walk(tree):
+                if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+                    node.value.value = None
+            return ast.unparse(tree).splitlines()
+    return [line for line in text.splitlines() if not line.lstrip().startswith(("#", "%"))]
 
 
 def options_of(codec: Codec, folder: Path) -> Any:
@@ -115,4 +131,4 @@ def _data_in(folder: Path) -> Iterator[Path]:
         deeper = len(here.relative_to(folder).parts) < _DEEPEST
         folders[:] = sorted(name for name in folders if deeper and not name.startswith((".", "__")))
         files = (here / name for name in sorted(names) if not name.startswith("."))
-        yield from (file for file in files if file.suffix.lower() in _DATA and file.is_file())
+        yield from (file for file in files if file.suffix.lower() in DATA_SUFFIXES and file.is_file())

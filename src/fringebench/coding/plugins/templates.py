@@ -4,7 +4,7 @@ import re
 import shlex
 import sys
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ _ALWAYS = ("python", "folder")
 class Template:
     words: tuple[str, ...]
     folder: Path  # the study's
+    checkpoints: tuple[Path, ...] = ()  # the files and folders that `with_parameter` brought in
 
     @classmethod
     def parse(cls, given: Any, key: str, folder: Path, allowed: Collection[str]) -> "Template":
@@ -39,6 +40,25 @@ class Template:
     def placeholders(self) -> set[str]:
         return {name for word in self.words for name in _names_in(word)}
 
+    def with_parameter(self, value: str) -> "Template":
+        """With `{parameter}` written out, so that a file which it names is treated like any other."""
+        text = value.replace("{", "{{").replace("}", "}}")
+        # A bare word is no path, unless it is the whole argument and there is such a file.
+        is_bare_file = re.fullmatch(r"[^./\0]{1,60}", value) and (self.folder / value).is_file()
+
+        def written(word: str) -> str:
+            own = f"./{text}" if is_bare_file and re.fullmatch(r"(-[\w-]+=)?\{parameter\}", word) else text
+            return _PLACEHOLDER.sub(lambda match: own if match[1] == "parameter" else match[0], word)
+
+        filled = Template(tuple(map(written, self.words)), self.folder)
+        before = self._paths()
+        return replace(filled, checkpoints=tuple(path for path in filled._paths() if path not in before))
+
+    def _paths(self) -> list[Path]:
+        """The files and folders that its arguments name."""
+        named = (self._file_in(word)[1] for word in self.words[1:])
+        return [path for path in named if path and path.exists()]
+
     def command(self, values: Mapping[str, object]) -> list[str]:
         """The arguments, with files beside the study by their full paths: the program runs elsewhere."""
         arguments = []
@@ -51,13 +71,19 @@ class Template:
         """The program, and the files that its arguments name. fringebench's own Python is not one."""
         named = [self._file_in(word)[1] for word in self.words[1:]]
         program = None if self.words[0] == "{python}" else self._program()
-        return [file for file in (program, *named) if file and file.is_file()]
+        within = [
+            file
+            for folder in self.checkpoints
+            for file in sorted(folder.rglob("*"))
+            if not any(part.startswith((".", "__")) for part in file.relative_to(folder).parts)
+        ]
+        return [file for file in (program, *named, *within) if file and file.is_file()]
 
     def without_paths(self) -> list[str]:
         """The words, with `file` for each of `files`, which count by their content."""
         named = [self._file_in(word) for word in self.words[1:]]
         arguments = [
-            f"{option}file" if file and file.is_file() else word
+            f"{option}file" if file and (file.is_file() or file in self.checkpoints) else word
             for word, (option, file) in zip(self.words[1:], named, strict=True)
         ]
         return ["{python}" if self.words[0] == "{python}" else "file", *arguments]

@@ -10,7 +10,14 @@ from fringebench.holograms.writing import save
 from fringebench.jobs.task import Task
 from fringebench.stages.benchmark.settings import Coding
 from fringebench.stages.frames import over_frames
-from fringebench.stages.opening import codec_of, decode_bitstream, failure_before, open_reference, read_back
+from fringebench.stages.opening import (
+    codec_of,
+    codec_turn,
+    decode_bitstream,
+    failure_before,
+    open_reference,
+    read_back,
+)
 from fringebench.support.errors import FringebenchError
 from fringebench.support.stopwatch import stopwatch
 from fringebench.views.scores import score_hologram
@@ -22,7 +29,8 @@ def decode(task: Task[Coding]) -> dict[str, Any]:
         return task.fail(failure)
     reference, goal = open_reference(task), task.settings.goal
     try:
-        times = _decode_to_file(task)
+        with codec_turn(task):
+            times = _decode_to_file(task)
     except CodecError as error:
         return task.fail(str(error))
     except DamagedStream as error:
@@ -40,7 +48,10 @@ def decode(task: Task[Coding]) -> dict[str, Any]:
 
 
 def _decode_to_file(task: Task[Coding]) -> dict[str, float]:
-    """Returns how long the decoding took."""
+    """Returns how long the decoding took. Reading what was decoded elsewhere is no time of the codec."""
+    if task.settings.codec.delivery:
+        save(decode_bitstream(task), task.outputs["decoded"])
+        return {}
     codec_of(task.settings.codec)  # loading a user's code is no part of that
     with stopwatch() as watch:
         decoded = decode_bitstream(task)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from fringebench.coding.capabilities import family_of, precisions_for
@@ -26,7 +27,7 @@ from fringebench.stages.describing import codec_settings, hologram_settings, sce
 from fringebench.stages.settings import CodecSettings, HologramSettings
 from fringebench.study.codecs import StudyCodec
 from fringebench.study.holograms import StudyHologram
-from fringebench.study.names import number_slug, slug
+from fringebench.study.names import number_slug, point_slug, slug
 from fringebench.study.study import Study
 from fringebench.study.viewpoints import Position
 from fringebench.views.viewpoints import VIEWPOINTS
@@ -37,7 +38,7 @@ ViewKey = tuple[str, float]  # viewpoint and distance
 
 
 class Target(NamedTuple):
-    """A place on a curve. One of `bitrate`, `setting` and `precision` is given."""
+    """A place on a curve. One of `bitrate`, `setting` and `precision` is given, unless it is precomputed."""
 
     name: str  # the tables' `point`
     wildcard: str
@@ -71,7 +72,7 @@ class Original:
         row: Mapping[str, Any] | None = None,
     ) -> Job[Any]:
         """A job on this hologram. `wildcards` are those that follow `hologram`."""
-        held_mb = self.hologram.source.resident_bytes // 10**6
+        held_mb = 0 if cost.memory_is_given else self.hologram.source.resident_bytes // 10**6
         return Job(
             step,
             {"hologram": slug(self.hologram.name), **wildcards},
@@ -162,13 +163,13 @@ def plan_benchmark(study: Study) -> Benchmark:
             )
         if hologram.viewing.distances:
             _plan_references(benchmark, original)
-        if hologram.metrology and study.codecs:
+        if hologram.metrology and _has_bitstreams(study):
             settings = ReferencePhase(original.unviewed, *hologram.metrology)
             cost = costs.phase(source, hologram.metrology.options)
             original.phase = original.job(steps.REFERENCE_PHASE, {}, settings, cost)
             benchmark.jobs.append(original.phase)
-        for codec in study.codecs.values():
-            for plane, target in _targets(hologram, codec, study.lossless):
+        for entry in study.codecs.values():
+            for codec, plane, target in _targets(hologram, entry, study.lossless):
                 described = codec_settings(codec, source, plane, lossless=target.precision is not None)
                 _plan_point(benchmark, Point(original, codec, plane, target, described))
     return benchmark
@@ -178,17 +179,30 @@ def view_wildcards(viewpoint: str, distance: float) -> dict[str, str]:
     return {"viewpoint": slug(viewpoint), "distance": number_slug(distance)}
 
 
-def _targets(hologram: StudyHologram, entry: StudyCodec, lossless: bool) -> Iterator[tuple[str, Target]]:
+def _has_bitstreams(study: Study) -> bool:
+    return any(entry.codec or entry.precomputed for entry in study.codecs.values())
+
+
+def _targets(
+    hologram: StudyHologram, entry: StudyCodec, lossless: bool
+) -> Iterator[tuple[StudyCodec, str, Target]]:
+    """Each point's codec, plane and place on its curve."""
     codec, kind = entry.codec, hologram.source.kind
-    fixed = [
-        Target(name, slug(name.replace("=", "-")), setting=s) for name, s in codec.fixed_settings().items()
-    ]
+    if codec is None:
+        points = entry.precomputed.get(hologram.name, {})
+        # A binary hologram's only bitstream stands beside those of the lossless codecs.
+        precision = "binary" if KINDS[kind].bilevel and len(points) == 1 else None
+        for name, point in points.items():
+            yield point, "hologram", Target(name, point_slug(name), precision=precision)
+        return
+    fixed = [Target(name, point_slug(name), setting=s) for name, s in codec.fixed_settings().items()]
     rated = [Target(rate.text, number_slug(rate.value), bitrate=rate.value) for rate in hologram.bitrates]
     for plane in hologram.planes_of(codec):
-        yield from ((plane, target) for target in fixed or rated)
+        yield from ((entry.settings.get(target.name, entry), plane, target) for target in fixed or rated)
     if lossless or not KINDS[kind].lossy:
         for precision in precisions_for(codec, kind):
-            yield "hologram", Target(f"lossless-{precision}", f"lossless-{precision}", precision=precision)
+            name = f"lossless-{precision}"
+            yield entry, "hologram", Target(name, name, precision=precision)
 
 
 def _plan_references(benchmark: Benchmark, original: Original) -> None:
@@ -211,7 +225,7 @@ def _plan_references(benchmark: Benchmark, original: Original) -> None:
     known = (*viewing.viewpoints.items(), *(VIEWPOINTS | viewing.named).items())
     clip_key = (next(name for name, other in known if other == position), distance)
     original.clip = job(clip_key[0], position, distance)
-    for name, z in viewing.views if benchmark.study.codecs else ():
+    for name, z in viewing.views if _has_bitstreams(benchmark.study) else ():
         is_clip = (name, z) == clip_key
         original.references[name, z] = original.clip if is_clip else job(name, viewing.viewpoints[name], z)
 
@@ -225,17 +239,23 @@ def _target_picture(hologram: StudyHologram, distance: float) -> TargetPicture |
 def _plan_point(benchmark: Benchmark, point: Point) -> None:
     hologram, target, jobs = point.hologram, point.target, point.jobs
     source, codec = hologram.source, point.codec.codec
-    takes_hint = family_of(codec) == "field" and not target.precision
+    takes_hint = codec and family_of(codec) == "field" and not target.precision
     distance = hologram.object_distance if point.plane == "object" or takes_hint else None
     goal = Goal(target.bitrate, target.setting, target.precision, point.plane, distance)
     coding = Coding(point.original.unviewed, point.codec_settings, goal)
     row = {**point.row, "channels": source.channels}
     row |= {"precision": target.precision} if target.precision else {}
 
-    cost = costs.encoding(source, codec, point.plane, target.bitrate)
-    jobs["encode"] = point.job(steps.ENCODE, {}, coding, cost, row=row)
-    cost = costs.decoding(source, codec, point.plane, target.bitrate)
-    jobs["decode"] = point.job(steps.DECODE, {}, coding, cost, [jobs["encode"]], row)
+    resources = point.codec.resources
+    if codec:
+        encoding = costs.encoding(source, codec, point.plane, target.bitrate, resources)
+        decoding = costs.decoding(source, codec, point.plane, target.bitrate, resources)
+    else:
+        assert point.codec.delivery
+        encoding, decoding = costs.precomputed(source, Path(point.codec.delivery.bitstream).stat().st_size)
+        row["origin"] = "precomputed"
+    jobs["encode"] = point.job(steps.ENCODE, {}, coding, encoding, row=row)
+    jobs["decode"] = point.job(steps.DECODE, {}, coding, decoding, [jobs["encode"]], row)
     if hologram.metrology and point.is_viewed:
         phase = ScoredPhase(point.original.unviewed, point.codec_settings, *hologram.metrology)
         cost = costs.phase(source, hologram.metrology.options)

@@ -160,10 +160,11 @@ def _cost(shown: _Shown) -> Cost:
     )
     seconds = view.core_seconds * shot.frames
     if point:
-        decoding = costs.decoding(source, point.codec.codec, point.plane, point.target.bitrate)
+        decoding = point.jobs["decode"].cost
         memory_mb = max(decoding.memory_mb, memory_mb + math.ceil(decoding.temporary_mb / source.frames))
         seconds += decoding.core_seconds
-    return Cost(view.threads, memory_mb, seconds, view.disk_mb * shot.frames)
+    cost = Cost(view.threads, memory_mb, seconds, view.disk_mb * shot.frames)
+    return costs.with_decoding(cost, point.codec.resources) if point else cost
 
 
 def _plan_job(settings: Settings, stimuli: list[_Shown], pictures: _Pictures) -> Job:

@@ -14,7 +14,7 @@ from fringebench.metrics.normalised_error import mean_normalised_error
 from fringebench.speckle.filters import filter_from
 from fringebench.speckle.windows import Noise
 from fringebench.stages.frames import over_frames
-from fringebench.stages.opening import decode_bitstream, failure_before, open_reference
+from fringebench.stages.opening import codec_turn, decode_bitstream, failure_before, open_reference
 from fringebench.stages.subjective.media import read_frames, write_frames
 from fringebench.stages.subjective.settings import CodedShot, ReferenceShot
 from fringebench.support.files import replacing
@@ -50,7 +50,8 @@ def render_stimulus(task: Task[CodedShot]) -> dict[str, Any]:
     if failure := failure_before(task):
         return task.fail(failure)
     try:
-        decoded = decode_bitstream(task).frame(0)
+        with codec_turn(task):
+            decoded = decode_bitstream(task).frame(0)
     except CodecError as error:
         return task.fail(str(error))
     noises = ([Noise(*channel) for channel in frame] for frame in task.result_of("clip")["noise"])

@@ -35,10 +35,11 @@ def plan_summary(benchmark: Benchmark, jobs: list[Job]) -> list[Job]:
     originals = _originals(benchmark)
     listed = [Listed(job.key, job.identity, job.row, originals.get(job)) for job in jobs]
     provenance = _provenance(study)
-    tables = Job(TABLES, {}, Tables(listed, digest_of(provenance), provenance), jobs, cost)
-    plotted = list(
-        dict.fromkeys(point.hologram.name for point in benchmark.points if not point.target.precision)
-    )
+    published = [row for codec in study.codecs.values() for row in codec.published]
+    tables = Job(TABLES, {}, Tables(listed, digest_of(provenance), provenance, published), jobs, cost)
+    with_curves = {point.hologram.name for point in benchmark.points if not point.target.precision}
+    with_curves |= {row["hologram"] for row in published}
+    plotted = [name for name in study.holograms if name in with_curves]
     figures = [_figures(study, name, tables, cost) for name in plotted]
     settings = Report(study.title, study.notes, plotted, _styling(study))
     cost = cost._replace(core_seconds=cost.core_seconds + 3 * len(plotted))  # for the grids

@@ -27,6 +27,9 @@ class Tables:
     jobs: Sequence[Listed]
     provenance_digest: str
     provenance: Mapping[str, Any] = field(compare=False)  # by its digest, since its nulls count too
+    published: Sequence[Mapping[str, Any]] = field(
+        default=(), compare=False
+    )  # the provenance has their digest
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ def write_tables(task: Task[Tables]) -> None:
     study = task.settings.provenance["study"]
     tables = gather((dict(job.row), _result(record)) for job, record in done if job.row)
     _add_origins([*tables["rate_distortion"], *tables["lossless"]], done)
+    tables["rate_distortion"] += map(dict, task.settings.published)
     scope = Scope.of(study)
     tables = with_findings(tables, scope)
     write_json(task.outputs["data"], {**tables, "pictures": _pictures(done, task.records)})
@@ -36,6 +37,7 @@ def write_tables(task: Task[Tables]) -> None:
         {"rule": record.rule, **(job.row or _named(record.wildcards, names)), **record.usage}
         | record.result.get("times", {})
         for job, record in done
+        if not (job.row and "origin" in job.row)  # copying a precomputed point is no time of its codec
     ]
     write_csv(task.outputs["timings"], COLUMNS["timings"], timings)
     grid = bjontegaard_grid(tables["bjontegaard"], metrics=scope.metrics)
@@ -76,7 +78,8 @@ def _add_origins(points: Sequence[Row], done: Sequence[tuple[Listed, Record]]) -
             sources.setdefault(key_of(dict(job.row), POINT_KEY), {})[record.reused_from] = None
     for row in points:
         names = sources.get(key_of(row, POINT_KEY))
-        row |= {"origin": "reused", "reused_from": ", ".join(names)} if names else {"origin": "measured"}
+        row.setdefault("origin", "reused" if names else "measured")
+        row |= {"reused_from": ", ".join(names)} if names else {}
 
 
 def _pictures(done: Sequence[tuple[Listed, Record]], records: Mapping[str, Record]) -> list[Row]:
