@@ -120,7 +120,7 @@ def test_a_mistake_is_named_with_its_key(study, mistake, message):
 
 
 def test_all_mistakes_come_at_once(study):
-    with pytest.raises(FringebenchError, match=r"(?s)codecs\.hevk.*holograms\.dice"):
+    with pytest.raises(FringebenchError, match=r"(?s)holograms\.dice.*codecs\.hevk"):
         study(jpeg2000="hevk: {}", pitch="pitch: 4.8")
 
 

@@ -106,7 +106,11 @@ class Binding:
 
         costs = [entry.cost for entry in self._of(rule)]
         asked = {name: f for name, f in _DECLARED.items() if any(getattr(cost, f) for cost in costs)}
-        return {"mem_mb": memory, "runtime": runtime} | {name: declared(name, f) for name, f in asked.items()}
+        return {
+            "mem_mb": memory,
+            "runtime": runtime,
+            **{name: declared(name, f) for name, f in asked.items()},
+        }
 
     def group(self, rule: str, name: str) -> Callable[[Wildcards], str | None]:
         """A cluster gives a group the resources of all its jobs, so one that declares its own stays out."""

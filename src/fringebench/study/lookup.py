@@ -9,7 +9,7 @@ from typing import Any
 from fringebench.coding.codecs.base import Codec
 from fringebench.coding.plugins.command import points_of
 from fringebench.coding.registry import BUILT_IN, NOT_RUN, make_codec
-from fringebench.study.codecs import options_and_resources, resolve_codec, stream_label, type_of
+from fringebench.study.codecs import Traits, options_and_resources, resolve_codec, stream_label, type_of
 from fringebench.study.fields import validate
 from fringebench.study.ledger import Ledger
 from fringebench.study.names import point_slug, slug
@@ -40,7 +40,8 @@ def name_in_study(study_file: str | Path, label: str, bitstream: Path) -> str:
     if label in codecs or label.partition(":")[0] in codecs:
         return label
     own = [name for name, given in codecs.items() if type_of(name, given) not in (*BUILT_IN, *NOT_RUN)]
-    matching, places = {}, {}
+    matching: dict[str, Traits] = {}
+    places: dict[tuple[str, str], str] = {}
     for name in own:
         try:
             entry = resolve_codec(name, codecs[name], Path(study_file).absolute().parent, Ledger())

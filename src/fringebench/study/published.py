@@ -96,7 +96,8 @@ def _named_rows(sheet: Sheet, rows: Collection[Row], named: Collection[str]) -> 
     # A merged cell names its hologram once. In any other table, a row without a name may be anything.
     is_merged = all(count == 1 for cell, count in counts.items() if cell)
     alike = Counter(map(_plain, named))
-    cell, unknown = "", {}
+    cell = ""
+    unknown: dict[str, int] = {}
     for row in rows:
         cell = row.cells["hologram"] or (cell if is_merged else "")
         if not cell:

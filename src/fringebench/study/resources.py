@@ -30,9 +30,9 @@ def _minutes(value: Any) -> int:
 class Resources(Section):
     """For one job. None leaves it to fringebench's estimate, or to the cluster."""
 
-    gpus: int = Field(0, ge=0, le=1024)
-    mem_mb: int | None = Field(None, gt=0)
-    threads: int | None = Field(None, gt=0, le=1024)
+    gpus: int = Field(default=0, ge=0, le=1024)
+    mem_mb: int | None = Field(default=None, gt=0)
+    threads: int | None = Field(default=None, gt=0, le=1024)
     runtime: Annotated[int, PlainValidator(_minutes)] | None = None
     partition: Name | None = None
 

@@ -135,14 +135,16 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
     metrics = each(
         "metrics.", file.metrics, lambda name: resolve_metric(name, file.metrics[name], folder, ledger)
     )
-    groups = {name: entry.group for name, entry in entries.items()}
+    group_of = {name: entry.group for name, entry in entries.items()}
 
     def codec(name: str) -> StudyCodec:
         kind = type_of(name, given[name])
         if kind == "precomputed":
-            return resolve_precomputed(name, given[name], folder, ledger, holograms, groups)
+            return resolve_precomputed(name, given[name], folder, ledger, holograms, group_of)
         if kind == "published":
-            return resolve_published(name, given[name], folder, holograms, groups, [*METRICS, *file.metrics])
+            return resolve_published(
+                name, given[name], folder, holograms, group_of, [*METRICS, *file.metrics]
+            )
         return resolve_codec(name, given[name], folder, ledger)
 
     codecs = each("codecs.", given, codec)
