@@ -11,6 +11,7 @@ from PIL import Image
 from studies import ROOT, Workbench
 
 import fringebench as fb
+from fringebench.holograms.samples import gather
 from fringebench.stages.benchmark.planning import plan_benchmark
 from fringebench.study.ledger import Ledger
 from fringebench.study.study import load_study
@@ -111,3 +112,43 @@ def test_the_shipped_study_has_a_target_for_every_view(tmp_path):
     study = load_study(bench.file, Ledger())
     assert not study.notes
     assert [len(hologram.targets) for hologram in study.holograms.values()] == [1, 1]
+
+
+def deliver(bench, decoded, **keys):
+    (bench.folder / "a.bin").write_bytes(bytes(768))
+    np.save(bench.folder / "a.npy", decoded)
+    entry = {"type": "precomputed", "bitstream": "{point}.bin", "decoded": "{point}.npy"}
+    bench.study["codecs"] = {"learned": entry | keys}
+
+
+def test_a_precomputed_phase_is_read_in_its_stated_units(bench):
+    levels = noise("u1", (48, 64), 5)
+    radians = -(levels / 256) * 2 * np.pi
+    for keys, cause in (({}, "original's units"), ({"phase_period": "2pi"}, "Say with `inverted`")):
+        deliver(bench, radians, **keys)
+        with pytest.raises(fb.FringebenchError, match=cause):
+            load_study(bench.file, Ledger())
+    for decoded, keys in (
+        (radians, {"phase_period": "2pi", "inverted": False}),
+        (levels / 256, {"phase_period": 1, "inverted": True}),
+        (-levels, {"inverted": False}),
+        (3 * np.exp(1j * radians), {}),
+    ):
+        deliver(bench, decoded, **keys)
+        (point,) = load_study(bench.file, Ledger()).codecs["learned"].precomputed["slm"].values()
+        np.testing.assert_array_equal(gather(point.delivery.samples()), levels, strict=True)
+
+
+@pytest.mark.slow
+def test_a_hologram_made_elsewhere_for_the_target_may_pass_the_original(bench):
+    keys = {"pitch": "8 um", "wavelength": "520 nm", "phase_period": 256, "inverted": True}
+    made = fb.synthesize(bench.folder / "near.png", kind="phase", scene_distance=0.01, **keys)
+    bench.study["holograms"]["slm"] |= {"distances": [0.01], "target": "near.png", "crop": None}
+    deliver(bench, made.data)
+    bench.run()
+    (point,) = bench.table("rate_distortion")
+    amplitude = plain.phase_amplitude(-(made.data / 256) * 2 * np.pi, 8e-6, 520e-9, 0.01)
+    expected = plain.against_target(amplitude, noise("u1", (48, 64), 1) / 255)[1]["psnr_target"]
+    assert (point["origin"], float(point["bpp"])) == ("precomputed", 2)
+    assert float(point["psnr_target"]) == pytest.approx(expected, abs=1e-3)
+    assert expected > float(point["uncoded_psnr_target"]) + 5

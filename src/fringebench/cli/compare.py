@@ -13,6 +13,7 @@ from fringebench.cli.phase import Background, Bandwidth, Carrier, Region, Unwrap
 from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.loading import open_decoded_phase, open_hologram
+from fringebench.holograms.phase_only import PHASE_KEYS
 from fringebench.metrics.pairs import mean
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import head_of, picture_format, read_image
@@ -27,8 +28,7 @@ _OF_THE_STORAGE = (
     "pleno",
     "revision",
     "frame",
-    "phase_period",
-    "inverted",
+    *PHASE_KEYS,
 )
 _MOST_PARTS = 6  # three colours of two parts each
 
@@ -112,6 +112,8 @@ def _counterpart(original: Hologram, path: list[Path], described: dict[str, Any]
     """The test, in the first way of reading it that gives the reference's size."""
     kind = KINDS[original.kind]
     described = described if kind.is_complex else described | {"kind": original.kind}
+    if kind.phase_only:  # these flags are the reference's, to whose units the test is then held
+        described = {key: value for key, value in described.items() if key not in PHASE_KEYS}
     plain = {key: value for key, value in described.items() if key not in _OF_THE_STORAGE}
     ways = [described, plain]
     if original.frames > 1 or "frame" in described:

@@ -132,7 +132,8 @@ def open_with_origin(
 def open_decoded_phase(path: Paths, original: Hologram, **described: Any) -> Hologram:
     """What another program made of a phase-only `original`, as pure phase at the original's depth.
 
-    The files hold the complex field, or values in the original's units, or are a .h5 file that has its own.
+    The files hold the complex field, or values in the original's units. Other units are stated by a .h5 file,
+    or by `phase_period` and `inverted`.
     """
     reading = {key: described.get(key) for key in ("variable", "layout", "frame")}
     files, paths = find_files(path), as_list(path)
@@ -140,9 +141,18 @@ def open_decoded_phase(path: Paths, original: Hologram, **described: Any) -> Hol
         name=str(files[0]),
         variables=[] if reading["variable"] is None else [str(name) for name in as_list(reading["variable"])],
         layout=_layout(reading["layout"], None),
+        phase_scale=PhaseScale.parse(described.get("phase_period"), described.get("inverted")),
     )
     found = assemble(files, request, listed=files == [Path(each) for each in paths])
-    own = PhaseScale.parse(found.settings.get("phase_period"), found.settings.get("inverted"))
+    own = request.phase_scale
+    if own == PhaseScale():
+        own = PhaseScale.parse(found.settings.get("phase_period"), found.settings.get("inverted"))
+    elif own.inverted is None and original.optics.inverted and found.samples.dtype.kind != "c":
+        raise FringebenchError(
+            f"The original is inverted. Say with `inverted` whether {request.name} is too."
+        )
+    else:
+        own = own._replace(period=own.period or original.optics.phase_period)
     samples = as_pure_phase(found.samples, original.optics, original.dtype, request.name, own)
     hologram = Hologram.assemble(samples, original.kind, original.optics, original.rendering)
     hologram.name = request.name

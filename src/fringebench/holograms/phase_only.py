@@ -20,6 +20,7 @@ from fringebench.support.errors import FringebenchError, FringebenchWarning
 from fringebench.support.units import parse_number
 
 TURN = 2 * math.pi
+PHASE_KEYS = ("phase_period", "inverted")
 PERIOD_RANGE = (1e-6, 1e12)
 _PICTURE_TYPES = (np.uint8, np.uint16)
 

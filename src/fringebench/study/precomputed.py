@@ -32,6 +32,7 @@ class Options(Section):
     variable: Names | None = None
     layout: Name | None = None
     phase_period: Any = None
+    inverted: bool | None = None
 
 
 def resolve_precomputed(
@@ -148,7 +149,9 @@ def _point(
         checksums = {str(file): ledger.checksum(file) for file in files}
     except OSError as error:
         raise FringebenchError(f"{error.filename} cannot be read ({error.strerror}).") from None
-    reading = plain(options.model_dump(include={"variable", "layout", "phase_period"}, exclude_none=True))
+    reading = plain(
+        options.model_dump(include={"variable", "layout", "phase_period", "inverted"}, exclude_none=True)
+    )
     original = (source.shape, source.frames, source.dtype, source.kind, source.optics)
     delivery = Delivery(str(bitstream), tuple(map(str, decoded)), checksums, reading, *original)
     # Of the names of several files, only what tells the parts apart counts: `real` and `imag`, say.

@@ -25,7 +25,7 @@ class Delivery:
     bitstream: str
     decoded: tuple[str, ...]  # as the reader takes them
     checksums: Mapping[str, str]  # of every file, by path
-    reading: Mapping[str, Any]  # `variable`, `layout` and `phase_period`, where they are given
+    reading: Mapping[str, Any]  # `variable`, `layout`, `phase_period` and `inverted`, where they are given
     shape: tuple[int, ...]
     frames: int
     dtype: str
