@@ -2,7 +2,7 @@ PYTHON ?= python3
 RUN := .venv/bin/python -m
 INSTALLED := .venv/installed
 
-.PHONY: install demo test test-slow test-wheel test-lowest test-slurm lint bench pin
+.PHONY: install demo test test-slow test-wheel test-lowest test-slurm lint bench graph pin
 
 install: $(INSTALLED)
 
@@ -45,6 +45,10 @@ bench: install
 	@status=0; for name in views metrics startup memory synthesis speckle stft_speed phase_only; do \
 	    .venv/bin/python benchmarks/$$name.py || status=1; echo; \
 	done; exit $$status
+
+# Needs graphviz.
+graph: install
+	.venv/bin/python tests/rule_graph.py
 
 # Needs uv. Pins that still satisfy pyproject.toml are kept; delete the file to move them all.
 pin:

@@ -1,8 +1,8 @@
-# The protocol of the codec paper (docs/papers.md): five codecs at four rates, rated from 0 to 100 beside the
+# The protocol of Ahar et al. 2015 (docs/papers.md): five codecs at four rates, rated from 0 to 100 beside the
 # reference.
 # The paper used the five INTERFERE-I holograms, most of 1920 x 1080 samples, with IRIS-JP3D and HM 15.0.
 # One small computed hologram with their pitch and wavelength stands in for them.
-title: Codec paper
+title: The protocol of Ahar et al. 2015
 
 holograms:
   gallery:

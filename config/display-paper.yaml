@@ -1,8 +1,8 @@
-# The protocol of the display paper (docs/papers.md): three codecs at four rates, from two viewpoints and at
+# The protocol of Ahar et al. 2020 (docs/papers.md): three codecs at four rates, from two viewpoints and at
 # two focus distances, rated on the five-level impairment scale.
 # The paper used four computed and four recorded Fourier holograms, with IRIS-JP3D and HM 16.18, on a
 # holographic, a light-field and a 2D display. One small computed Fourier hologram stands in for them.
-title: Display paper
+title: The protocol of Ahar et al. 2020
 
 holograms:
   motorcycle:

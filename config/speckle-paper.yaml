@@ -1,7 +1,7 @@
-# The protocol of the speckle paper (docs/papers.md): each filter on its grid of parameters, twenty
+# The protocol of Fonseca et al. 2019 (docs/papers.md): each filter on its grid of parameters, twenty
 # no-reference metrics, and a pair comparison in two phases. It compares filters, so there is no codec.
 # The paper used four recorded holograms. Two small computed ones stand in for them.
-title: Speckle paper
+title: The protocol of Fonseca et al. 2019
 
 holograms:
   astronaut: {synthetic: astronaut, size: [384, 384], aperture: [384, 384]}    # the whole hologram

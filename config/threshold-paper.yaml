@@ -1,8 +1,8 @@
-# The protocol of the threshold paper (docs/papers.md): two codecs at seven fixed levels each, shown
+# The protocol of the threshold study (docs/papers.md): two codecs at seven fixed levels each, shown
 # beside the reference after speckle reduction, and judged same or worse.
 # The paper used five recorded holograms of 2048 x 2048 samples, with Fourier windows of 512 or 256. One small
 # computed hologram at their wavelength stands in for them, with a window of the same share.
-title: Threshold paper
+title: The protocol of the threshold study
 
 holograms:
   horses:

@@ -1,13 +1,16 @@
-"""The manual's links lead somewhere, and its first Python example runs."""
+"""The manual's links lead somewhere, and what it copies from the product is current."""
 
 import re
+import tomllib
 
 import pytest
+import rule_graph
+import yaml
 from studies import ROOT
 
 from fringebench.cli.main import COMMANDS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def anchors(page):
@@ -17,7 +20,9 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    links = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text)
+    for path, anchor in links + [(picture, "") for picture in re.findall(r'<img src="(.*?)"', text)]:
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
@@ -25,7 +30,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
 
 
 def test_every_command_is_listed_and_the_python_example_runs(capsys):
@@ -35,3 +40,15 @@ def test_every_command_is_listed_and_the_python_example_runs(capsys):
     snr, vifp = map(float, capsys.readouterr().out.split())
     assert snr > 3
     assert 0 < vifp < 1
+
+
+def test_the_drawn_rule_graph_is_the_workflow_s(tmp_path):
+    edges = rule_graph.workflow_edges(tmp_path)
+    assert ("encode", "decode") in edges
+    assert rule_graph.drawn_edges() == edges, "run `make graph`"
+
+
+def test_the_citation_has_the_package_s_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert (citation["version"], citation["license"]) == (project["version"], project["license"])

@@ -1,4 +1,4 @@
-"""The papers' codecs and the CTC's candidates, through the pipeline."""
+"""The codecs of Ahar et al. 2015 and 2020, and the CTC's candidates, through the pipeline."""
 
 import io
 from contextlib import suppress

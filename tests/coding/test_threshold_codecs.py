@@ -21,7 +21,7 @@ def through(codec, samples, setting):
 
 
 def quantise(values, levels):
-    """The paper's equations 1 and 2."""
+    """The threshold study's equations 1 and 2."""
     peak, gamma = max(np.abs(values.real).max(), np.abs(values.imag).max()), (levels - 1) / 2
     return np.round(values / peak * gamma) / gamma * peak
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from studies import ROOT, read_table
 
 pytestmark = pytest.mark.slow
@@ -18,7 +19,8 @@ def run(paper, folder):
     command = [sys.executable, "-m", "fringebench", "run", f"config/{paper}-paper.yaml"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr
-    assert f"{paper.title()} paper" in (folder / "results/report.html").read_text()
+    title = yaml.safe_load((folder / f"config/{paper}-paper.yaml").read_text())["title"]
+    assert title in (folder / "results/report.html").read_text()
     return folder / "results"
 
 

@@ -12,7 +12,7 @@ def command(
     image: Annotated[Path, typer.Argument(help="A grey or colour picture of 8 or 16 bits.")],
     out: Annotated[Path, typer.Argument(help="The PNG to write, at the same depth.")],
     filter: Annotated[str, typer.Option(help="lee, frost, nlm, bm3d or mean.")],
-    preset: Annotated[int | None, typer.Option(help="The paper's parameters, 1 (mildest) to 4.")] = None,
+    preset: Annotated[int | None, typer.Option(help="Published parameters, 1 (mildest) to 4.")] = None,
     window: Annotated[int | None, typer.Option(help="lee, frost, mean: the window's side, odd.")] = None,
     noise: Annotated[float | None, typer.Option(help="lee, frost: the speckle's contrast.")] = None,
     h: Annotated[float | None, typer.Option(help="nlm: the strength, for values of 0-1.")] = None,

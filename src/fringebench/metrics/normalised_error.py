@@ -1,4 +1,4 @@
-"""The threshold paper's measure of a reconstruction's error."""
+"""The threshold study's measure of a reconstruction's error (docs/papers.md)."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The speckle filters by name, with their parameters checked, and the papers' grids as presets."""
+"""The speckle filters by name, with their parameters checked, and published grids as presets."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field

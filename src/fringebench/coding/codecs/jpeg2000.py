@@ -18,7 +18,7 @@ _START, _SIZE, _COMMENT, _FIRST_TILE = 0xFF4F, 0xFF51, 0xFF64, 0xFF90
 class Jpeg2000(PictureCodec):
     """JPEG 2000 Part 1: OpenJPEG at 16 bits, with the CDF 9/7 wavelet (5/3 without loss).
 
-    The codec and display papers use `levels: 4`, `block: 64` and `bits: 8`.
+    Ahar et al. 2015 and 2020 use `levels: 4`, `block: 64` and `bits: 8`.
 
     Options:
         levels: of the Mallat decomposition, 0 to 10; fewer are used where the picture is too small.

@@ -18,7 +18,7 @@ _MOST_LEVELS = 24  # a filter's pairs grow with the square of this
 
 
 def _grids(given: Any) -> dict[str, list[dict[str, Any]]]:
-    """The parameters of each filter's levels, from level 1. A name alone stands for the paper's grid."""
+    """The parameters of each filter's levels, from level 1. A name alone stands for all its presets."""
     grids: dict[str, list[dict[str, Any]]] = {}
     for entry in items_of(given):
         for word, grid in entry.items() if isinstance(entry, dict) else [(entry, None)]:
