@@ -98,7 +98,7 @@ class Binding:
             return minutes_for(self._cost(rule, wildcards)) * 2 ** (attempt - 1)
 
         def declared(name: str, field: str) -> Callable[..., Any]:
-            default = self._workflow.default_resource(name)
+            default = self._workflow.default_resource(name, rule)
             return lambda wildcards, input, attempt, threads: (
                 getattr(self._cost(rule, wildcards), field)
                 or (default(wildcards, input=input, attempt=attempt, threads=threads))

@@ -93,10 +93,14 @@ class Workflow:
         elif "gpu" not in limits and self._workflow.resource_settings.nodes is None:
             limits["gpu"] = count
 
-    def default_resource(self, name: str) -> Callable[..., Any]:
+    def default_resource(self, name: str, rule: str) -> Callable[..., Any]:
         """What `--default-resources` gives a job, or None. A rule that names the resource would lose that."""
-        default = self._workflow.resource_settings._parsed_default_resources.get(name)
-        return lambda wildcards, **job: default.evaluate(wildcards, **job).value
+
+        def value(wildcards: Any, **job: Any) -> Any:
+            default = self._workflow.resource_settings._parsed_default_resources.get(name)
+            return default.evaluate(wildcards, **job, rulename=rule, async_run=self._workflow.async_run).value
+
+        return value
 
     @property
     def memory_limit_mb(self) -> int | None:
