@@ -203,6 +203,7 @@ def test_a_published_table_becomes_rows_as_it_is_typed(bench, table):
         (RIVAL + ",0.625,8,18\n", "line 4 names no hologram"),
         (RIVAL + "dice,1,12,20\n", "line 4: dice has other scores at 1 bpp"),
         (RIVAL + "dice,0,1,2\n", "line 4: 0 is not a rate"),
+        (RIVAL.replace("0.25", "n/a"), "line 2: bpp is 'n/a'"),
         (RIVAL + "dice,2,,\n", "line 4, has no score"),
         (RIVAL.replace("psnr", "ssim"), "line 2: ssim is 18.25"),
         ("hologram,snr\ndice,3\n", "no column 'bpp'"),

@@ -40,7 +40,9 @@ def resolve_published(
     sheet = read_csv(path, ("hologram", "bpp", *metrics), names=("hologram",))
     columns = _columns(sheet, metrics)
     scored = [column for column in columns if column in metrics]
-    rows = list(_named_rows(sheet, sheet.below_units([], columns["bpp"]), named))
+    # A first row that names a hologram is no row of units, whatever its other cells hold.
+    has_name = sheet.rows and _plain(sheet.rows[0].cells["hologram"]) in map(_plain, named)
+    rows = list(_named_rows(sheet, sheet.rows if has_name else sheet.below_units([], columns["bpp"]), named))
     # Without the rows of means, whose spelling says nothing of how the points are written.
     sheet = replace(sheet, rows=tuple(row for _, row in rows))
     points: dict[tuple[str, float], dict[str, float]] = {}

@@ -25,7 +25,7 @@ from fringebench.study.schema import StudyFile
 from fringebench.study.source import locate
 from fringebench.study.yaml_file import read_yaml
 from fringebench.support.checksums import digest_of
-from fringebench.support.errors import FringebenchError, choose
+from fringebench.support.errors import FringebenchError, choose, listed
 
 FLOAT_BASELINE = "shuffle-zstd"
 
@@ -114,6 +114,7 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
 
     def each(key: str, names: Iterable[str], resolve: Callable[[str], Resolved]) -> dict[str, Resolved]:
         resolved = {}
+        causes: dict[str, list[str]] = {}
         for name in names:
             try:
                 resolved[name] = resolve(name)
@@ -121,7 +122,11 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
                 if file.skip_missing and isinstance(error, MissingFiles):
                     missing.append(name)
                 else:
-                    mistakes.extend(f"{key}{name}: {line}" for line in str(error).splitlines())
+                    causes.setdefault(str(error), []).append(name)
+        # A mistake in `defaults` is that of every hologram.
+        for cause, (first, *more) in causes.items():
+            where = f"{key}{first}" + (f" (and {listed(more, 3)})" if more else "")
+            mistakes.extend(f"{where}: {line}" for line in cause.splitlines())
         return resolved
 
     given = dict(file.codecs)
