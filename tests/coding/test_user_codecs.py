@@ -21,6 +21,52 @@ from fringebench.coding.registry import BUILT_IN, built_in_bases, built_in_name,
 GUIDE = (Path(__file__).parents[2] / "docs" / "adding-a-codec.md").read_text(encoding="utf-8")
 GUIDE_FILES = dict(re.findall(r"^`([\w.]+)`:\n\n```\w+\n(.*?)```", GUIDE, re.M | re.S))
 GUIDE_COMMANDS = [block.splitlines() for block in re.findall(r"```sh\n(.*?)```", GUIDE, re.S)]
+# What the guide describes without an example.
+GUIDE_FILES["webp.py"] = """\
+import sys
+
+from PIL import Image
+
+source, target, *quality = sys.argv[1:]
+Image.open(source).convert("L").save(target, **({"quality": int(quality[0])} if quality else {}))
+"""
+GUIDE_FILES["pictures.yaml"] = """\
+codecs:
+  webp:
+    type: command
+    format: pgm
+    depth: 8
+    suffix: .webp
+    encode: ["{python}", webp.py, "{input}", "{bitstream}", "{parameter}"]
+    decode: ["{python}", webp.py, "{bitstream}", "{output}"]
+    coarsest: 0
+    finest: 100
+    integer: true
+"""
+GUIDE_FILES["exact.py"] = f"""{GUIDE_FILES["rounding.py"]}
+    def precisions(self):
+        return ("int16", "int32", "float32")
+
+    def encode_lossless(self, samples):
+        return zlib.compress(samples.tobytes(), self.effort)
+
+    def decode_lossless(self, payload, shape, dtype):
+        return np.frombuffer(zlib.decompress(payload), dtype).reshape(shape)
+"""
+GUIDE_FILES["exact.yaml"] = "codecs: {exact: {type: python, path: exact.py, class: Rounding}}"
+GUIDE_FILES["plugin.yaml"] = "codecs: {rounding-fast: {type: rounding, effort: 1}}"
+GUIDE_COMMANDS += [
+    [
+        f"fringebench encode scene.npy a.fbh --codec {codec} --study {study}.yaml {goal}",
+        f"fringebench decode a.fbh a.npy --study {study}.yaml",
+        f"fringebench codecs --check {codec} --study {study}.yaml",
+    ]
+    for codec, study, goal in (
+        ("exact", "exact", "--lossless --precision int32"),
+        ("webp", "pictures", "--bitrate 4"),
+        ("rounding-fast", "plugin", "--bitrate 4"),
+    )
+]
 COPY = {"type": "command", "encode": "cp {input} {bitstream}", "decode": "cp {bitstream} {output}"}
 COPYING = {**COPY, "encode": ["sh", "-c", 'cp "$0" "$1"', "{input}", "{bitstream}", "{bitrate}"]}
 
@@ -33,7 +79,8 @@ def guide(tmp_path, monkeypatch):
     record.mkdir(parents=True)
     for name, text in GUIDE_FILES.items():
         (folder / name).write_text(text)
-    ((group, entries),) = tomllib.loads(GUIDE_FILES["pyproject.toml"])["project"]["entry-points"].items()
+    group, entry = re.search(r"the group `(.*?)`,\ssuch as `(.*?)`", GUIDE).groups()
+    entries = tomllib.loads(entry)
     lines = [f"[{group}]", *(f"{name} = {target}" for name, target in entries.items())]
     (record / "entry_points.txt").write_text("\n".join(lines))
     (record / "METADATA").write_text("Name: rounding-codec\nVersion: 1.0\n")
@@ -45,7 +92,7 @@ def guide(tmp_path, monkeypatch):
     sys.modules.pop("rounding", None)
 
 
-@pytest.mark.parametrize("lines", GUIDE_COMMANDS, ids=["program", "pictures", "class", "package"])
+@pytest.mark.parametrize("lines", GUIDE_COMMANDS, ids=["program", "class", "lossless", "pictures", "package"])
 def test_the_guides_examples_code_and_decode(lines, guide, cli):
     encode, decode = (shlex.split(line)[1:] for line in lines[:2])
     assert cli(*encode, "--json").json["status"] == "ok"
@@ -78,7 +125,7 @@ def test_a_plugin_is_listed_but_never_loaded_at_a_streams_word(guide, cli):
 
 
 def test_what_a_class_prints_does_not_spoil_the_json(guide, cli):
-    with (guide / "rounding.py").open("a") as file:
+    with (guide / "exact.py").open("a") as file:
         file.write("print('loading weights')")
     outcome = cli(*shlex.split(GUIDE_COMMANDS[2][0])[1:], "--json")
     assert outcome.json["exact"] and "loading weights" in outcome.err
@@ -313,13 +360,6 @@ class MirroredIfTall(Steps):
 )
 def test_the_conformance_check_finds_faults(codec, check):
     assert next(item.check for item in check_codec(codec(), "mine") if item.outcome == "fail") == check
-
-
-def test_the_guides_package_names_its_module():
-    """Setuptools refuses to choose among the guide's several Python files."""
-    package = tomllib.loads(GUIDE_FILES["pyproject.toml"])
-    (target,) = package["project"]["entry-points"]["fringebench.codecs"].values()
-    assert package["tool"]["setuptools"]["py-modules"] == [target.partition(":")[0]]
 
 
 @pytest.mark.parametrize(

@@ -225,6 +225,16 @@ def test_a_changed_table_reruns_only_the_summary(bench):
     assert all(job.wildcards.get("codec") != "rival" for job in before)
 
 
+def test_a_precomputed_codec_may_declare_resources(bench):
+    before = identities(bench, "decode", "tables")
+    bench.study["codecs"]["ours"]["resources"] = {"mem_mb": 7000}
+    assert identities(bench, "decode", "tables") == before
+    assert {job.rule for job in plan_study(loaded(bench)).jobs if job.cost.memory_mb == 7000} == {
+        "encode",
+        "decode",
+    }
+
+
 def test_neither_can_encode(bench, cli):
     refusal = cli("codecs", "--check", "ours", "--study", bench.file)
     assert refusal.status == 2 and "it is precomputed" in refusal.err

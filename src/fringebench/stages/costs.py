@@ -96,7 +96,7 @@ def decoding(
     return _declared(cost, needs, peak)
 
 
-def precomputed(source: Source, stream_bytes: int) -> tuple[Cost, Cost]:
+def precomputed(source: Source, stream_bytes: int, needs: Resources) -> tuple[Cost, Cost]:
     """Copying a bitstream that was made elsewhere; and reading and scoring what was decoded from it."""
     itemsize = max(8, _itemsize(source))
 
@@ -106,7 +106,8 @@ def precomputed(source: Source, stream_bytes: int) -> tuple[Cost, Cost]:
 
     seconds = _millions(source) * (4 * _FILES + _by_size(_HOLOGRAM_SCORES, source.shape))
     copying = Cost(1, _START_UP_MB, START_UP_SECONDS, stream_bytes / 1e6)
-    return copying, _cost(source, peak, seconds, temporary_mb=_millions(source) * itemsize)
+    reading = _cost(source, peak, seconds, temporary_mb=_millions(source) * itemsize)
+    return _declared(copying, needs, lambda _: 0), _declared(reading, needs, peak)
 
 
 def with_decoding(cost: Cost, needs: Resources) -> Cost:

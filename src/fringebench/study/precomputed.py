@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.coding.plugins.precomputed import Delivery
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import ROLES, match_roles
 from fringebench.holograms.loading import files_of
 from fringebench.study.codecs import StudyCodec
@@ -15,6 +16,7 @@ from fringebench.study.fields import Name, Names, Section, validate
 from fringebench.study.holograms import StudyHologram
 from fringebench.study.ledger import Ledger
 from fringebench.study.names import point_slug, twins_among
+from fringebench.study.resources import Resources
 from fringebench.study.yaml_file import plain
 from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError, suggestion
@@ -32,6 +34,7 @@ class Options(Section):
     variable: Names | None = None
     layout: Name | None = None
     phase_period: Any = None
+    resources: Resources = Resources()
     inverted: bool | None = None
 
 
@@ -68,11 +71,13 @@ def resolve_precomputed(
             except FringebenchError as error:
                 mistakes.append(str(error))
         points[hologram.name] = {point: own[point][0] for point in sorted(own, key=lambda p: own[p][1])}
+    mistakes = list(dict.fromkeys(mistakes))
     if len(mistakes) > _MOST_MISTAKES:
         mistakes[_MOST_MISTAKES:] = [f"And {len(mistakes) - _MOST_MISTAKES} more."]
     if mistakes:
         raise FringebenchError("\n".join(mistakes))
-    return StudyCodec(name, None, plain(given), folder, _TRAITS, precomputed=points)
+    shown = {key: plain(value) for key, value in given.items() if key != "resources"}
+    return StudyCodec(name, None, shown, folder, _TRAITS, precomputed=points)
 
 
 def _covered(chosen: list[str] | None, groups: Mapping[str, str | None]) -> list[str]:
@@ -144,6 +149,10 @@ def _point(
     if not bitstream.is_file() or not bitstream.stat().st_size:
         fault = "is empty" if bitstream.is_file() else "is not a file"
         raise FringebenchError(f"{bitstream} {fault}, so it has no rate. Give all that the decoder reads.")
+    if options.phase_period is not None and KINDS[hologram.source.kind].phase_only:
+        raise FringebenchError(
+            f"{hologram.name} is decoded in its own units, or as a complex field. Remove phase_period."
+        )
     source, files = hologram.source, [bitstream, *files_of(decoded)]
     try:
         checksums = {str(file): ledger.checksum(file) for file in files}
@@ -162,4 +171,4 @@ def _point(
     checked = digest_of([traits, *original[:4], source.optics.phase_period])
     ledger.check_once(f"{checked} shape", 0, delivery.samples)
     ledger.check_once(checked, 8 * source.samples * source.frames, delivery.check_values)
-    return StudyCodec(name, None, {}, folder, traits, delivery=delivery)
+    return StudyCodec(name, None, {}, folder, traits, resources=options.resources, delivery=delivery)

@@ -13,6 +13,7 @@ from fringebench.study.codecs import StudyCodec
 from fringebench.study.fields import Name, Section, validate
 from fringebench.study.holograms import StudyHologram
 from fringebench.study.names import number_slug
+from fringebench.study.resources import Resources
 from fringebench.study.source import locate
 from fringebench.study.yaml_file import plain
 from fringebench.support.checksums import digest_of
@@ -25,6 +26,7 @@ _UNIT = re.compile(r"\s*[(\[](db|rad|bpp|bits? ?(per|/) ?(pixel|sample))[)\]]$",
 class Options(Section):
     type: Name
     table: Name
+    resources: Resources = Resources()  # as for any codec, though no job takes them
 
 
 def resolve_published(

@@ -252,7 +252,8 @@ def _plan_point(benchmark: Benchmark, point: Point) -> None:
         decoding = costs.decoding(source, codec, point.plane, target.bitrate, resources)
     else:
         assert point.codec.delivery
-        encoding, decoding = costs.precomputed(source, Path(point.codec.delivery.bitstream).stat().st_size)
+        size = Path(point.codec.delivery.bitstream).stat().st_size
+        encoding, decoding = costs.precomputed(source, size, resources)
         row["origin"] = "precomputed"
     jobs["encode"] = point.job(steps.ENCODE, {}, coding, encoding, row=row)
     jobs["decode"] = point.job(steps.DECODE, {}, coding, decoding, [jobs["encode"]], row)
