@@ -171,14 +171,20 @@ def phase(source: Source, options: dict[str, object]) -> Cost:
     return Cost(1, memory_mb, START_UP_SECONDS + _PHASES * _millions(source), 2 * source.samples / 1e6)
 
 
-def _cost(source: Source, peak_bytes: Callable[[int], int], seconds: float, **disk: float) -> Cost:
+def _cost(
+    source: Source,
+    peak_bytes: Callable[[int], int],
+    seconds: float,
+    disk_mb: float = 0,
+    temporary_mb: float = 0,
+) -> Cost:
     """`peak_bytes` is the job's own bound on a number of threads. The start-up is added here."""
     peaks = [_START_UP_MB + math.ceil(peak_bytes(n + 1) / 1e6) for n in range(threads_for(source.samples))]
     fitting = [peak for peak in peaks if peak + source.resident_bytes / 1e6 <= _MOST_MB]
     # Where even one thread is over the limit, fewer would only be slower.
     peaks = fitting or peaks
     spared = tuple(peaks[-1] - peak for peak in peaks)
-    return Cost(len(peaks), peaks[-1], START_UP_SECONDS + seconds, **disk, spared_mb=spared)
+    return Cost(len(peaks), peaks[-1], START_UP_SECONDS + seconds, disk_mb, temporary_mb, spared)
 
 
 def _coding_bytes(
