@@ -8,7 +8,7 @@ That identity decides whether a job runs again, and never a date: see docs/archi
 
 from fringebench.run.binding import Binding
 
-study = Binding(workflow, config)
+study = Binding.of(workflow, config)
 ENVIRONMENT = "../../envs/environment.yaml"
 
 
@@ -37,7 +37,3 @@ rule all:
 
 
 study.take_paths_from(rules)
-
-
-onsuccess:
-    study.refuse_success_with_failures()

@@ -3,6 +3,7 @@
 import copy
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,7 @@ POLLING = [
 ]
 SUBMIT = ["--", "--profile", "slurm", *POLLING]
 FRINGEBENCH = [sys.executable, "-m", "fringebench"]
+SNAKEFILE = re.search(r"```python\n(.*?)```", (ROOT / "docs/extending.md").read_text(), re.DOTALL)[1]
 AGGREGATIONS = {"tables": 1, "figures": 1, "report": 1}
 STUDY = {
     "holograms": {"dice": {"path": "dice.npy", **OPTICS, "distances": 0.004}},
@@ -124,6 +126,16 @@ def small_study():
     local.run()
     assert_same(bench.results, local.results)
     passed("plain snakemake scores a new viewpoint, and only that")
+
+    (bench.folder / "Snakefile").write_text(SNAKEFILE.replace("    run:", '    group: "views"\n    run:', 1))
+    extended = [sys.executable, "-m", "snakemake", "--profile", ROOT / "profiles/slurm", *POLLING]
+    for expected in ({"views": 2, "best": 1}, {}):
+        done = subprocess.run(extended, cwd=bench.folder, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert kinds(submitted()) == expected
+    assert records(bench, "score_view") == now
+    assert len(list(bench.results.glob("mine/power/**/*.txt"))) == 2
+    passed("a user's rules run once, and share the decode's submission")
 
     copied = Workbench(Path("copied").absolute(), copy.deepcopy(bench.study))
     shutil.copytree(bench.folder, copied.folder)

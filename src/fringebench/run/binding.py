@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from snakemake.exceptions import WorkflowError
 
-from fringebench.jobs.folder import PLAN
+from fringebench.jobs.folder import PLAN, RECORDS
 from fringebench.jobs.job import Cost, job_key
 from fringebench.jobs.layout import Layout
 from fringebench.jobs.task import Order
 from fringebench.run.installation import DEMO
-from fringebench.run.internals import Chosen, Workflow
+from fringebench.run.internals import Chosen, Workflow, share_metadata
 from fringebench.run.plan import Entry, Plan, minutes_for
 from fringebench.support.errors import FringebenchError
 from fringebench.support.gpus import visible_gpus
@@ -44,9 +44,21 @@ class Binding:
     """
 
     opened: ClassVar["Session | None"] = None  # set by `fringebench run`, which has read the study already
+    _latest: ClassVar["Binding | None"] = None
+
+    @classmethod
+    def of(cls, workflow: Any, config: Mapping[str, Any]) -> "Binding":
+        """Each `use rule` of a user's Snakefile reads ours again, and gets the same study."""
+        if not cls._latest or not cls._latest._workflow.wraps(workflow):
+            cls._latest = cls(workflow, config)
+        elif cls._latest._config != config:
+            raise WorkflowError("A Snakefile can load one study. Give each study a Snakefile of its own.")
+        else:
+            cls._latest.folder = Path()  # the first reading went there
+        return cls._latest
 
     def __init__(self, workflow: Any, config: Mapping[str, Any]) -> None:
-        self._workflow = Workflow(workflow)
+        self._workflow, self._config = Workflow(workflow), dict(config)
         self.folder = Path(str(config.get("results", "results")))
         if self._workflow.has_own_directory or Path(PLAN).exists():
             self.folder = Path()
@@ -63,6 +75,7 @@ class Binding:
                 self._workflow.limit_gpus(max(1, len(visible_gpus())))
             if self._session.dry_run and not self.folder.exists():
                 self.folder = Path(self._session.scratch.name)
+        self._has_paths = False
         self.holograms = self._plan.matrix
         self.keeps_views = self._plan.keep_views == "all"
         self._order_of = {hologram.name: index for index, hologram in enumerate(self.holograms)}
@@ -170,16 +183,31 @@ class Binding:
         outputs["score_view"] |= {
             name: out._replace(on_request=True) for name, out in outputs["full_view"].items()
         }
-        self._session.layout = Layout(outputs)
+        if self._has_paths:
+            return
+        if not outputs["encode"]["record"].pattern.startswith(RECORDS):
+            raise WorkflowError("The module takes no `prefix`. Name its folder as `results` in its config.")
+        from fringebench.run.stamps import Stamps
+
+        self._has_paths, self._session.layout = True, Layout(outputs)
         self._plan.add_orders(list(self._session.jobs.values()), self._session.layout)
-        self._workflow.around_graph(self._prepare, self._is_pending, self._start)
+        self._workflow.around_graph(
+            self._prepare,
+            self._is_pending,
+            self._start,
+            self._refuse_success_with_failures,
+            Stamps(self._session),
+        )
 
     def _prepare(self, forced: set[str], targets: set[str]) -> Path:
         try:
             forced |= {"score_view"} if "render_views" in forced else set()
-            return self._session.prepare(forced, targets)
+            folder = self._session.prepare(forced, targets)
         except FringebenchError as error:
             raise WorkflowError(str(error)) from None
+        if self._session.dry_run:
+            share_metadata(self._session.results, folder)
+        return folder
 
     def _is_pending(self, rule: str, wildcards: dict[str, str]) -> bool:
         return job_key(rule, wildcards) in self._plan.pending
@@ -217,7 +245,7 @@ class Binding:
                     "Use fewer cores or a larger machine, or leave that hologram out."
                 )
 
-    def refuse_success_with_failures(self) -> None:
+    def _refuse_success_with_failures(self) -> None:
         """After the last job: a failed codec does not stop the others, but the run must not look sound."""
         if not self.opened and (failures := self._session.failures()):
             raise WorkflowError("\n".join(f"{job} failed: {reason}" for job, reason in failures))

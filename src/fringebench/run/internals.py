@@ -12,9 +12,9 @@ import logging
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from snakemake.exceptions import WorkflowError
 from snakemake.io import AnnotatedString, is_flagged
@@ -30,6 +30,11 @@ from fringebench.jobs.layout import Output
 from fringebench.run import slurm
 from fringebench.run.failures import Failures
 from fringebench.support.errors import FringebenchError
+
+if TYPE_CHECKING:
+    from fringebench.run.stamps import Stamps
+
+_BEFORE_ALL_OF_OURS = 10**6  # a priority
 
 
 class Chosen(NamedTuple):
@@ -56,6 +61,9 @@ class Workflow:
 
         # Snakemake fails a job whose input is dated in the future, as after a copy from another time zone.
         DAG.check_output_mtime = _check_no_dates
+
+    def wraps(self, workflow: Any) -> bool:
+        return workflow is self._workflow
 
     @property
     def is_submitted_job(self) -> bool:
@@ -126,18 +134,20 @@ class Workflow:
         before: Callable[[set[str], set[str]], Path],
         is_pending: Callable[[str, dict[str, str]], bool],
         after: Callable[[list[Chosen]], None],
+        succeeded: Callable[[], None],
+        stamps: "Stamps",
     ) -> None:
         """For a run or a dry run, take part in Snakemake's choice of the jobs to run.
 
         `before` gets the rules that the user forces and the files that they ask for, and returns the folder
-        to work in. `after` gets the jobs that are chosen.
+        to work in. `after` gets the jobs that are chosen. `succeeded` is `onsuccess`, which a module lacks.
         """
         workflow = self._workflow
         execute, build_dag = workflow.execute, workflow._build_dag
         on_slurm = False
 
         def build_and_tell() -> None:
-            self._spare_finished_jobs(is_pending)
+            self._spare_finished_jobs(is_pending, _UsersJobs(workflow, self._names, stamps))
             build_dag()
             if on_slurm:
                 self._check_places_of_jobs()
@@ -159,15 +169,13 @@ class Workflow:
             os.chdir(
                 before(forced, {os.path.normpath(path) for path in (*settings.targets, *settings.forcerun)})
             )
-            # The other triggers go by paths and by the dates of scripts, so a reinstall would redo all.
-            settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
             # Our own lock ends with the process, so a kill needs no `--unlock`.
             workflow.execution_settings.lock = False
-            # A job of ours that has its record is complete. That need not hold for a user's rules.
-            if all(rule in self._names or not rule.output for rule in workflow.rules):
-                workflow.execution_settings.ignore_incomplete = True
             workflow._build_dag = build_and_tell
-            return execute(*arguments, **keywords)
+            outcome = execute(*arguments, **keywords)
+            if not self.is_dry_run and outcome is not False:
+                succeeded()
+            return outcome
 
         workflow.execute = prepare_and_execute
 
@@ -196,13 +204,17 @@ class Workflow:
                 place = {name: str(value) for name in names if (value := resources.get(name))}
                 _check_place(place, f"{job.rule.name} {'/'.join(job.wildcards)}".strip())
 
-    def _spare_finished_jobs(self, is_pending: Callable[[str, dict[str, str]], bool]) -> None:
+    def _spare_finished_jobs(
+        self, is_pending: Callable[[str, dict[str, str]], bool], users: "_UsersJobs"
+    ) -> None:
         """Snakemake reruns every reader of a file that is newer, or made again, such as a decoded hologram.
 
         A finished job of ours runs again only if a job that runs needs a file of it that is not there.
         """
         dag = self._workflow.dag
         update_needrun = dag.update_needrun
+        # The other triggers go by paths and by the dates of scripts, so a reinstall would redo all.
+        self._workflow.dag_settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
 
         async def is_wanted(job: Any) -> bool:
             """For its own sake. Snakemake does not look at the targets below a job that it has chosen."""
@@ -224,9 +236,10 @@ class Workflow:
             for job in dag.jobs:
                 for file in job.input if job.rule in self._names else ():
                     _make_ancient(file)
+            waiting = await users.outdated(lambda: update_needrun(*arguments, **keywords))
             await update_needrun(*arguments, **keywords)
             needed = set()
-            waiting = [job for job in dag.jobs if not dag.finished(job) and await is_wanted(job)]
+            waiting += [job for job in dag.jobs if not dag.finished(job) and await is_wanted(job)]
             while waiting:
                 if (job := waiting.pop()) in needed or dag.finished(job):
                     continue
@@ -236,7 +249,9 @@ class Workflow:
                         dag.reason(earlier).missing_output.update(missing)
                         waiting.append(earlier)
                 for later, files in dag.depending[job].items():
-                    if later.rule not in self._names and not all(file.is_ancient for file in files):
+                    if later.rule not in self._names and (
+                        dag.reason(job).forced or not all(file.is_ancient for file in files)
+                    ):
                         dag.reason(later).updated_input_run.update(files)
                         waiting.append(later)
             for job in dag._needrun - needed:
@@ -253,6 +268,74 @@ class Workflow:
 
     def _chosen(self, job: Any) -> Chosen:
         return Chosen(self._names[job.rule], job.wildcards_dict, job.threads)
+
+
+class _UsersJobs:
+    """The jobs of the rules that a user adds to ours. Snakemake or their stamps make them run again."""
+
+    def __init__(self, workflow: Any, ours: dict[Any, str], stamps: "Stamps") -> None:
+        self._workflow, self._dag, self._ours, self._stamps = workflow, workflow.dag, ours, stamps
+        self._rules = {rule.name for rule in workflow.rules if rule not in ours and rule.output}
+        self._triggers = workflow.dag_settings.rerun_triggers
+        self._sources: dict[Any, dict[Any, Any]] = {}  # by job: the files that it reads from each of ours
+        incomplete, finish = workflow.persistence.incomplete, self._dag.finish
+
+        async def incomplete_unless_ours(job: Any) -> Any:
+            # A job of ours that has its record is complete, so a kill needs no `--rerun-incomplete`.
+            return [] if job.rule in ours else await incomplete(job)
+
+        async def stamp_and_finish(job: Any, *arguments: Any, **keywords: Any) -> Any:
+            for member in job if job.is_group() else [job]:
+                if self._sources.get(member) and not workflow.dryrun:
+                    stamps.write(str(member.output[0]), self._sources[member])
+            return await finish(job, *arguments, **keywords)
+
+        workflow.persistence.incomplete, self._dag.finish = incomplete_unless_ours, stamp_and_finish
+
+    async def outdated(self, update_needrun: Callable[[], Awaitable[None]]) -> list[Any]:
+        """Those that must run for their own sake. Snakemake judges them alone, by all its triggers."""
+        dag, settings = self._dag, self._workflow.dag_settings
+        jobs = [job for job in dag.jobs if job.rule.name in self._rules and not dag.finished(job)]
+        if not jobs:
+            return []
+        for job in jobs:
+            if job not in self._sources:
+                self._find_sources(job)
+        before = dag.rules_allowed_for_needrun, settings.rerun_triggers
+        dag.rules_allowed_for_needrun, settings.rerun_triggers = self._rules, self._triggers
+        await update_needrun()
+        dag.rules_allowed_for_needrun, settings.rerun_triggers = before
+        for job in dag._needrun:
+            if dag.reason(job).derived:
+                dag.reason(job).clear()
+        for job in jobs:
+            if (sources := self._sources[job]) and not self._stamps.is_current(str(job.output[0]), sources):
+                dag.reason(job).updated_input_run.update(*sources.values())
+                dag.reason(job).derived = False
+        return [job for job in jobs if dag.reason(job)]
+
+    def _find_sources(self, job: Any) -> None:
+        self._sources[job] = {}
+        for earlier, files in self._dag._dependencies[job].items():
+            if earlier.rule not in self._ours:
+                continue
+            # Or else every hologram would be decoded, and lie on the disk, before the first is used up.
+            if not job.rule.priority and any(is_flagged(f, "temp") for f in earlier.output if f in files):
+                job.rule.priority = _BEFORE_ALL_OF_OURS
+            source = self._stamps.source(self._ours[earlier.rule], earlier.wildcards_dict)
+            if source and not all(file.is_ancient for file in files):
+                self._sources[job][source] = files
+                for file in files:
+                    _make_ancient(file)
+
+
+def share_metadata(results: Path, stage: Path) -> None:
+    """Let a dry run in `stage` see what Snakemake remembers of the jobs of a user's rules."""
+    kept = [Path(".snakemake", name) for name in ("metadata", "incomplete")]
+    if all((results / folder).is_dir() for folder in kept):
+        (stage / ".snakemake").mkdir(exist_ok=True)
+        for folder in kept:
+            (stage / folder).symlink_to(results / folder)
 
 
 def _check_place(place: dict[str, str], job: str = "") -> None:
