@@ -1,6 +1,7 @@
 """The codec that `--codec`, `--set` and `--study` stand for."""
 
 import sys
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, redirect_stdout
 from pathlib import Path
 from typing import Annotated
@@ -8,7 +9,6 @@ from typing import Annotated
 import typer
 
 from fringebench.coding.codecs.base import Codec
-from fringebench.coding.options import parse_assignments
 from fringebench.coding.registry import BUILT_IN, USER_TYPES, make_codec, resolve_type, with_options
 from fringebench.support.errors import FringebenchError, listed
 
@@ -17,6 +17,17 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="An option of the codec; may be repeated."),
 ]
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
+    """The options that `--set KEY=VALUE` gives."""
+    options = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise FringebenchError(f"--set {assignment} is not KEY=VALUE. Write it like --set bits=8.")
+        options[key.strip()] = value.strip()
+    return options
 
 
 def prints_aside() -> AbstractContextManager:

@@ -33,10 +33,16 @@ def encode(
 ) -> bytes:
     """The bitstream of a hologram, as an .fbh file holds it.
 
-    `codec` is a name, whose `options` follow as keywords, or an instance of a codec class. `bitrate` is in
-    bits per sample and channel; a rate that the codec cannot reach within 5% gives the nearest stream and a
-    warning. `object_distance` is in metres, or has a unit. `lossless` is True for the codec's highest
-    precision, or one of `int16`, `int32` and `float32`; the result is decoded and checked.
+    Args:
+        hologram: or an array of rows x cols (x 3).
+        codec: a name, or an instance of a codec class.
+        bitrate: in bits per sample and channel. One that the codec cannot reach within 5% gives the nearest
+            stream and a warning.
+        plane: `hologram` or `object`, for an anchor.
+        object_distance: in metres, or with a unit. For a codec under test it is a hint.
+        lossless: True for the codec's highest precision, or one of `int16`, `int32` and `float32`. The result
+            is decoded and checked.
+        options: those of a codec that is given by name.
     """
     if isinstance(codec, Codec) and options:
         raise FringebenchError(f"{', '.join(options)}: give options to the codec's class, not to encode.")

@@ -4,7 +4,7 @@ import dataclasses
 import re
 import types
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,17 +21,6 @@ _TRUTH = {
     "off": False,
     "0": False,
 }
-
-
-def parse_assignments(assignments: Iterable[str]) -> dict[str, str]:
-    """The options that `--set KEY=VALUE` gives."""
-    options = {}
-    for assignment in assignments:
-        key, equals, value = assignment.partition("=")
-        if not equals or not key.strip():
-            raise FringebenchError(f"--set {assignment} is not KEY=VALUE. Write it like --set bits=8.")
-        options[key.strip()] = value.strip()
-    return options
 
 
 def checked_options(cls: type, given: Mapping[str, Any], folder: Path) -> dict[str, Any]:

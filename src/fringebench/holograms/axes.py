@@ -5,8 +5,9 @@ import numpy as np
 from fringebench.holograms.checks import check_finite, size_text, working_type
 from fringebench.holograms.formats.stored import Stored
 from fringebench.holograms.samples import Samples, StripSamples, strips
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import check_size, decoding
+from fringebench.support.reading import check_size
 
 
 def long_axes(array: Stored) -> list[int]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fringebench.holograms import catalogue, folders
 from fringebench.holograms.axes import samples_of
+from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import match_roles
 from fringebench.holograms.sources import MissingFiles, choose_arrays, listing
 from fringebench.support import archives
@@ -130,13 +131,15 @@ def _own_files(container: Path, name: str) -> Iterator[list[Path]]:
         # A numbered pair is a frame of a video, and not the one that the catalogue means.
         numbered = any(re.search(r"[\W_]\d+$", stem) for stem, _ in pairs)
         alone = len(files) == 1 and _may_be_alone(files[0], name)
-        if alone or (parts and not numbered) or catalogue.entry(name).kind == "metrology":
+        if alone or (parts and not numbered) or KINDS[catalogue.entry(name).kind].metrology:
             yield files
 
 
 def _may_be_alone(path: Path, name: str) -> bool:
     """A picture with the name of a complex hologram is a view of it."""
-    formats = folders.ARRAY_SUFFIXES if catalogue.entry(name).kind == "complex" else folders.SUFFIXES[:-2]
+    formats = (
+        folders.ARRAY_SUFFIXES if KINDS[catalogue.entry(name).kind].is_complex else folders.SUFFIXES[:-2]
+    )
     return path.suffix.lower() in formats
 
 

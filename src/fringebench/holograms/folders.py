@@ -9,8 +9,9 @@ from fringebench.holograms.formats import npy, text
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.layouts import ROLES
 from fringebench.support import archives
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import decoding, head_of
+from fringebench.support.reading import head_of
 
 ARRAY_SUFFIXES = (".mat", ".h5", ".hdf5", ".npy", ".npz")
 # In a folder, these are holograms even if their content says otherwise: a damaged frame must not be skipped.

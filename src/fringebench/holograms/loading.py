@@ -48,13 +48,14 @@ class Found(NamedTuple):
 
 
 def load(path: Paths, **described: Any) -> Hologram:
-    """Read and check the hologram in a file, a folder, a zip archive or a list of files.
+    """Read and check a hologram. Its samples are in memory afterwards; a sequence's are read on demand.
 
-    Keywords are those of a hologram in a study: `pitch`, `wavelength`, `method` and the other settings;
-    `variable`, `layout` and `kind` where the files leave them open; `phase_shifts`; `phase_period` and
-    `inverted` for a stored phase; `pleno` and `revision` for the JPEG Pleno catalogue; and
-    `frame` for one frame of a sequence, counted from 0.
-    The samples are in memory afterwards, except those of a sequence, whose frames are read on demand.
+    Args:
+        path: a file, a folder, a zip archive or a list of files.
+        described: the keys of a hologram in a study. `pitch` and `wavelength` (metres, or with a unit), `method`
+            and the other settings; `variable`, `layout` and `kind` where the files leave them open;
+            `phase_shifts`; `phase_period` and `inverted` for a stored phase; `pleno` and `revision` for the
+            JPEG Pleno catalogue; and `frame` for one frame of a sequence, counted from 0.
     """
     hologram = open_hologram(path, **described)
     if hologram.frames == 1:

@@ -7,8 +7,8 @@ from pathlib import Path
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.formats.image_files import netpbm_header
 from fringebench.support.bitmaps import palette_bitmap
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import decoding
 from fringebench.support.revisions import Change
 
 

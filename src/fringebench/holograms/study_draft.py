@@ -70,7 +70,9 @@ def draft_study(
         f"  {_yaml(name)}:\n" + "".join(f"    {line}\n" for line in own) for name, own in blocks.items()
     )
     kinds = {KINDS[item.kind] for item in items}
-    codecs = ["hevc", "jpeg2000"] * any(k.lossy for k in kinds) + ["jbig2"] * any(k.bilevel for k in kinds)
+    codecs = ["hevc", "jpeg2000"] * any(k.lossy for k in kinds) + ["jbig2", "bilevel"] * any(
+        k.bilevel for k in kinds
+    )
     footer = _FOOTER.format(codecs="\n".join(f"  {codec}: {{}}" for codec in codecs))
     return f"{_HEADER}{defaults}holograms:\n{holograms}{footer}", warnings
 

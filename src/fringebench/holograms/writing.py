@@ -28,9 +28,13 @@ def check_writable(path: str | Path) -> None:
 
 
 def save(hologram: Hologram | np.ndarray, path: str | Path) -> None:
-    """Write the samples exactly, in the format that the name ends in. A .h5 file also keeps the settings.
+    """Write the samples exactly.
 
     A sequence is frames x rows x cols, but rows x cols x frames in a .mat file, as MATLAB users expect.
+
+    Args:
+        hologram: or an array of rows x cols (x 3).
+        path: its suffix chooses the format. A .h5 file also keeps the settings.
     """
     check_writable(path)
     if not isinstance(hologram, Hologram):

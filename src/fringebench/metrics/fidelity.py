@@ -17,14 +17,22 @@ from fringebench.support.errors import FringebenchError
 
 
 def snr(reference: np.ndarray, test: np.ndarray) -> float:
-    """The reference's energy over the error's, in dB (CTC equation 2). Infinite if they are equal."""
+    """The reference's energy over the error's, in dB (CTC equation 2). Infinite if they are equal.
+
+    Args:
+        reference: the original's samples, real or complex, rows x cols (x 3).
+        test: the decoded samples, of the same shape.
+    """
     return mean([_decibels(_energy(x), _error_energy(x, y)) for x, y in channel_pairs(reference, test)])
 
 
 def psnr(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:
-    """Peak signal-to-noise ratio in dB of two images of rows x cols (x 3) (CTC equation 3).
+    """Peak signal-to-noise ratio in dB (CTC equation 3).
 
-    `peak` is the value of white, by default the largest of their integer type.
+    Args:
+        reference: the original's picture, rows x cols (x 3).
+        test: the picture to score, of the same shape and type.
+        peak: the value of white; by default the largest of their integer type.
     """
     pairs = image_pairs(reference, test)
     white = peak_of(pairs[0], peak)
@@ -35,6 +43,10 @@ def psnr_hologram(reference: np.ndarray, test: np.ndarray) -> float:
     """The mean PSNR of the real and imaginary parts in dB, each with its reference's range as the peak.
 
     A part that is constant in the reference has no range, and is left out; if all are, the result is NaN.
+
+    Args:
+        reference: the original's samples, real or complex, rows x cols (x 3).
+        test: the decoded samples, of the same shape.
     """
     channels = []
     for pair in channel_pairs(reference, test):
@@ -48,7 +60,12 @@ def psnr_hologram(reference: np.ndarray, test: np.ndarray) -> float:
 
 
 def hamming(reference: np.ndarray, test: np.ndarray) -> float:
-    """The share of the samples of two binary holograms that differ (CTC equation 6)."""
+    """The share of the samples of two binary holograms that differ (CTC equation 6).
+
+    Args:
+        reference: the original's bits, rows x cols (x 3).
+        test: the decoded bits, of the same shape.
+    """
     return mean([_differing(x, y) / x.size for x, y in channel_pairs(reference, test)])
 
 

@@ -12,8 +12,13 @@ from fringebench.metrics.pairs import same_shape
 def mean_normalised_error(reference: Any, test: Any, region: Any = None) -> float | None:
     """The mean absolute difference of two amplitudes that are each scaled to a mean of 1: from 0 to 2.
 
-    Both are rows x cols (x 3), and are first cropped to `region`: (top, left, rows, columns). Colour gives
-    the mean over the reference's lit channels. None where a picture is black, and so cannot be scaled.
+    Colour gives the mean over the reference's lit channels. None where a picture is black, and so cannot be
+    scaled.
+
+    Args:
+        reference: the original's amplitude, rows x cols (x 3).
+        test: the amplitude to score, of the same shape.
+        region: (top, left, rows, columns) in pixels, to which both are first cropped.
     """
     pictures = [checked_picture(reference, "The reference"), checked_picture(test, "The test image")]
     same_shape(pictures[0].shape, pictures[1].shape)

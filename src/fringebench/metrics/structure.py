@@ -13,9 +13,12 @@ SSIM_WINDOW = METRICS["ssim"].smallest_side
 
 
 def ssim(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:
-    """SSIM of two images of rows x cols (x 3), at least 11 a side, as the mean over their channels.
+    """SSIM of two pictures of at least 11 pixels a side, as the mean over their channels.
 
-    `peak` is the value of white, by default the largest of their integer type.
+    Args:
+        reference: the original's picture, rows x cols (x 3).
+        test: the picture to score, of the same shape and type.
+        peak: the value of white; by default the largest of their integer type.
     """
     pairs = image_pairs(reference, test)
     white = peak_of(pairs[0], peak)
@@ -26,6 +29,10 @@ def ssim_hologram(reference: np.ndarray, test: np.ndarray) -> float:
     """The mean SSIM of the real and imaginary parts, each mapped to 0 … 1 by its reference's magnitude.
 
     A part that is zero throughout the reference is left out; if all are, the result is NaN.
+
+    Args:
+        reference: the original's samples, real or complex, rows x cols (x 3).
+        test: the decoded samples, of the same shape.
     """
     channels = []
     for pair in channel_pairs(reference, test):

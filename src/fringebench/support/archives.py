@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
@@ -130,8 +131,6 @@ class _Archive:
     def _unpack(self, path: ZipPath) -> str:
         import shutil
         import tempfile
-
-        from fringebench.support.reading import decoding
 
         total = self._written + size_of(path)
         if total > MAX_UNPACKED_GB * 10**9 or total > max(

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from fringebench.support.bitmaps import decode_bitmap, palette_bitmap
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
 from fringebench.support.files import write_bytes
-from fringebench.support.reading import DEFLATE_RATIO, check_held, check_size, decoding, head_of
+from fringebench.support.reading import DEFLATE_RATIO, check_held, check_size, head_of
 from fringebench.support.tiffs import decode_tiff_page, full_pages, open_tiff
 
 _SIGNATURES = {

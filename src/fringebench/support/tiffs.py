@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import check_held, check_size, decoding
+from fringebench.support.reading import check_held, check_size
 
 # The tags without which samples would be misread: size, type, layout, compression and palette.
 _NEEDED_TAGS = {254, 256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 317, 320, 338, 339, 347, 530}

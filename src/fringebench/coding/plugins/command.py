@@ -12,8 +12,7 @@ from fringebench.coding.codecs.base import Codec, CodecError, FieldCodec, Knob, 
 from fringebench.coding.external.programs import DEFAULT_TIMEOUT, run_program, scratch_folder
 from fringebench.coding.options import checked_options
 from fringebench.coding.plugins.exchange import Format, read_samples, write_samples
-from fringebench.coding.plugins.identity import DATA_SUFFIXES
-from fringebench.coding.plugins.templates import Template
+from fringebench.coding.plugins.templates import DATA_SUFFIXES, Template
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.errors import FringebenchError, listed
 from fringebench.support.units import as_list

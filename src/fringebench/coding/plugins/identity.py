@@ -13,15 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.coding.codecs.base import Codec
-from fringebench.coding.plugins.templates import Template
+from fringebench.coding.plugins.templates import DATA_SUFFIXES, Template
 from fringebench.coding.registry import built_in_name
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".pl")
-DATA_SUFFIXES = (
-    *(".npy", ".npz", ".pt", ".pth", ".ckpt", ".safetensors", ".onnx", ".pkl", ".pickle", ".joblib", ".pb"),
-    *(".keras", ".h5", ".hdf5", ".mat", ".bin", ".dat", ".json", ".toml", ".yaml", ".yml", ".cfg", ".ini"),
-    *(".txt", ".csv", ".so"),
-)
 _WRITES = re.compile(r"""save|write|dump|tofile|>|["'][wax]b?\+?["']""", re.IGNORECASE)
 _LOGS = (".txt", ".csv", ".json", ".dat", ".bin")  # as often written as read, so only a clear reading counts
 _READS = re.compile(r"load|read|fromfile", re.IGNORECASE)

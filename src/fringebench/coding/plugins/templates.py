@@ -14,6 +14,11 @@ from fringebench.support.errors import FringebenchError, suggestion
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{(\w+)\}")
 _SHELL_WORD = re.compile(r"\|\|?|&&?|;|\d?>>?|<|\d?>&\d")
 _SCRIPT_SUFFIXES = (".py", ".sh", ".m", ".jl", ".pl", ".jar")
+DATA_SUFFIXES = (
+    *(".npy", ".npz", ".pt", ".pth", ".ckpt", ".safetensors", ".onnx", ".pkl", ".pickle", ".joblib", ".pb"),
+    *(".keras", ".h5", ".hdf5", ".mat", ".bin", ".dat", ".json", ".toml", ".yaml", ".yml", ".cfg", ".ini"),
+    *(".txt", ".csv", ".so"),
+)
 _ALWAYS = ("python", "folder")
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 from fringebench.holograms.formats import exr, image_files, matlab, npy, text, tiff
 from fringebench.holograms.formats.stored import Stored
 from fringebench.support.archives import ZIP_MARKS
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import picture_format
-from fringebench.support.reading import decoding, head_of
+from fringebench.support.reading import head_of
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SIGNATURES = {"npy": (npy.MAGIC,), "zip": ZIP_MARKS, "exr": (exr.MAGIC,)}

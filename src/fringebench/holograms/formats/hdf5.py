@@ -12,8 +12,9 @@ import numpy as np
 
 from fringebench.holograms.formats.stored import Index, Stored, join_parts, transposed
 from fringebench.holograms.settings import Rendering
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import decoding, head_of
+from fringebench.support.reading import head_of
 
 VERSION_ATTRIBUTE, VERSION = "fringebench_format", 2
 # A file that has none of these is written as version 1, which earlier releases read.

@@ -7,7 +7,7 @@ from typing import IO
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.formats.exr import exr_header
 from fringebench.support.archives import open_stream
-from fringebench.support.reading import decoding
+from fringebench.support.causes import decoding
 from fringebench.support.tiffs import full_pages, open_tiff
 
 _EXR_DWA, _EXR_B44, _EXR_HALF = (8, 9), (6, 7), 1

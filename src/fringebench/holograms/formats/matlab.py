@@ -15,7 +15,8 @@ from typing import IO
 import numpy as np
 
 from fringebench.holograms.formats.stored import Index, Stored, decoded, join_parts, transposed, uncompressed
-from fringebench.support.reading import DEFLATE_RATIO, check_held, decoding
+from fringebench.support.causes import decoding
+from fringebench.support.reading import DEFLATE_RATIO, check_held
 
 _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT = 1, 2

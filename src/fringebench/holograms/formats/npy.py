@@ -7,8 +7,9 @@ from typing import IO, Any
 import numpy as np
 
 from fringebench.holograms.formats.stored import Stored, decoded, transposed, uncompressed
+from fringebench.support.causes import decoding
 from fringebench.support.errors import FringebenchError
-from fringebench.support.reading import DEFLATE_RATIO, check_held, decoding
+from fringebench.support.reading import DEFLATE_RATIO, check_held
 
 MAGIC = b"\x93NUMPY"
 _HEADER_BYTES = 2**16  # a record of many fields may lie beside the hologram

@@ -55,11 +55,14 @@ def describe(name: Name, *, folder: str | Path = ".", **options: Any) -> Descrip
 
 
 def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Hologram:
-    """The hologram of a built-in scene, a PLY file, a picture, or a list of pictures from near to far.
+    """Compute the hologram of a scene.
 
-    The options are `size`, `colour`, `seed`, `kind`, `scene_distance`, `scene_depth`, `depth_map`,
-    `disparity`, `pitch`, `wavelength`, `method` and the settings of views; for the kind `phase` also
-    `algorithm`, `iterations`, `phase_period` and `inverted`. Paths are relative to `folder`.
+    Args:
+        name: a built-in scene, a PLY file, a picture, or a list of pictures from near to far.
+        folder: what paths are relative to.
+        options: `size` (samples), `colour`, `seed`, `kind`, `depth_map`, `disparity`, `method` and the settings
+            of views; `scene_distance`, `scene_depth`, `pitch` and `wavelength` (metres, or with a unit); for
+            the kind `phase` also `algorithm`, `iterations`, `phase_period` and `inverted`.
     """
     plan = _plan(name, Path(folder), options)
     description, kind = plan.description, KINDS[plan.options.kind]
