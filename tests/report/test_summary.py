@@ -34,7 +34,8 @@ def table_of(points, styling=None, **groups):
 
 def rows_of(table):
     """The cells by their row's name, with a star for bold."""
-    plain = re.sub(r"\\textbf\{\\boldmath(.*?)\}", r"\1*", table).replace("$", "")
+    upright = re.sub(r"\\mathit\{(.*?)\}", r"\1", table)
+    plain = re.sub(r"\\textbf\{\\boldmath(.*?)\}", r"\1*", upright).replace("$", "")
     rows = [line.removesuffix(r" \\").split(" & ") for line in plain.splitlines() if " & " in line]
     return {row[0]: row[1:] for row in rows}
 
@@ -65,6 +66,10 @@ def test_means_over_different_holograms_are_never_ranked():
 
 def test_the_runner_up_is_not_bold_where_the_best_has_no_bd_rate():
     assert rows_of(table_of(study(fair=[6], superb=[30])))["a"] == ["-50.0", "+6.00", "--", "+30.00*"]
+
+
+def test_low_overlap_is_italic_only_in_the_delta_that_it_affects():
+    assert re.findall(r"\\mathit\{(.*?)\}", table_of(study(near=[1], far=[12]))) == ["-75.0"]
 
 
 def test_the_table_compiles_and_fits_a_column(tmp_path, need_program):

@@ -53,11 +53,9 @@ def _means(standings: Standings, line: Line, styling: Styling) -> Grid:
     caption = (
         f"Over the holograms{where} on which every curve has that delta." if line.shared else f"Means{where}."
     )
-    if not line.complete and not line.shared:
+    if not line.complete and not line.shared and len(rows) > 1:
         caption += " Those over different holograms cannot be compared."
-    return Grid(
-        ["Codec", "BD-rate (%)", _score_heading(standings), "Holograms"], rows, {1, 2, 3}, caption, bold
-    )
+    return Grid(["Codec", "BD-rate (%)", _score_heading(standings), "Over"], rows, {1, 2, 3}, caption, bold)
 
 
 def _score_heading(standings: Standings) -> str:
@@ -98,7 +96,8 @@ def times_grid(times: list[Row]) -> Grid:
     ]
     caption = (
         "The mean time of one run at the final setting, and its ratio to the anchor's. "
-        "Points that were made elsewhere, or by an earlier version, have no time."
+        "Points that were made elsewhere, or by an earlier version, have no time. "
+        "On small holograms, loading the codec dominates."
     )
     return Grid(["Codec", "Encoding", "Decoding"], rows, {1, 2}, caption)
 

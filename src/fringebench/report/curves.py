@@ -51,7 +51,7 @@ def mean_figure(means: list[Row], points: list[Row], metric: Metric, styling: St
     if left_out := styling.ordered({(row["codec"], row["plane"]) for row in points} - drawn):
         codecs = {codec for codec, _ in drawn}
         names = (styling.label(codec) + f" ({plane} plane)" * (codec in codecs) for codec, plane in left_out)
-        remark += f" Not on all of them: {', '.join(dict.fromkeys(names))}."
+        remark += f" Not on all of them: {', '.join(dict.fromkeys(names)).rstrip('.')}."
     label = "Bit rate (bpp, each channel)" if means[0]["per_channel"] else _rate_label(points)
     return _one_plot(rows, metric, styling, label, footnotes_on(shown), remark)
 

@@ -21,6 +21,7 @@ class Cell(NamedTuple):
     holograms: int = 1  # how many it is the mean of
     best: bool = False
     stalled: bool = False
+    doubtful: bool = False  # for its low overlap, or a fit that overshoots
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def summary_latex(standings: Standings, styling: Styling) -> str:
             r"\bottomrule",
             r"\end{tabular}}%",
             r"\ifdefined\resizebox\ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi",
-            r"\parbox{\wd0}{\usebox0\par\smallskip\scriptsize\raggedright",
+            r"\parbox{\wd0}{\vspace{3pt}\usebox0\par\smallskip\scriptsize\raggedright",
             *_notes(standings, metric, styling),
             r"}\endgroup",
             "",
@@ -117,6 +118,7 @@ def _rows(standings: Standings, line: Line, curves: list[Curve], styling: Stylin
 
 def _number(standings: Standings, cell: Cell, delta: str) -> str:
     text = standings.text(cell, delta)
+    text = rf"\mathit{{{text}}}" if cell.doubtful else text
     text = rf"\textbf{{\boldmath${text}$}}" if cell.best else f"${text}$"
     return text + r"\rlap{$^{\mathrm{s}}$}" * cell.stalled
 
@@ -130,6 +132,10 @@ def _notes(standings: Standings, metric: Metric, styling: Styling) -> list[str]:
         + ("." if metric.higher_is_better else " (lower is better)."),
     ]
     notes += ["Bold: the best of its row."] * any(cell.best for cell in cells)
+    if any(cell.doubtful for cell in cells):
+        notes.append(r"Italic: the curves overlap by under 75\%, or their fit overshoots.")
+    if any(len(line.cells) < len(DELTAS) * len(standings.curves) for line in standings.lines):
+        notes.append("Dash: no two monotonic, overlapping curves of four points.")
     if any(line.shared for line in standings.lines):
         notes.append(
             "Shared: over the holograms on which every codec has that delta. Only such means are ranked."

@@ -21,7 +21,7 @@ def standings_of(deltas: list[Row], points: list[Row], groups: Groups, metric: M
     anchor = deltas[0]["anchor_codec"], deltas[0]["anchor_plane"]
     curves = list(grouped(deltas, "codec", "plane"))
     holograms = [name for (name,) in grouped(deltas, "hologram")]
-    lines = [Line(name, _cells(_columns(deltas, {name}), metric)) for name in holograms]
+    lines = [_hologram_line(name, _columns(deltas, {name}), metric) for name in holograms]
     for group, names in sorted(groups.items(), key=lambda item: item[0] == "all"):
         members = set(names) & set(holograms)
         if group == "all" or members not in (set(), set(holograms)):
@@ -37,6 +37,15 @@ def _columns(deltas: list[Row], holograms: set[str]) -> Columns:
             if row["hologram"] in holograms and row[delta] is not None:
                 columns.setdefault(((row["codec"], row["plane"]), delta), {})[row["hologram"]] = row
     return columns
+
+
+def _hologram_line(name: str, columns: Columns, metric: Metric) -> Line:
+    notes = dict(zip(DELTAS, ("rate_note", "quality_note"), strict=True))
+    cells = {
+        column: cell._replace(doubtful=bool(columns[column][name][notes[column[1]]]))
+        for column, cell in _cells(columns, metric).items()
+    }
+    return Line(name, cells)
 
 
 def _mean_lines(group: str, columns: Columns, members: set[str], metric: Metric) -> Iterator[Line]:
