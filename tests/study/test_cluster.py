@@ -97,9 +97,11 @@ def test_a_wrong_account_is_refused_and_the_report_stays(bench, cluster):
 
 
 @pytest.mark.slow
-def test_one_rules_wrong_partition_is_refused(bench, cluster):
-    refused = bench.run(*SUBMIT, "--set-resources", "report:slurm_partition=max", status=2)
-    assert "no partition `max`, which report asks for" in refused.stderr
+def test_a_codecs_wrong_partition_is_refused(bench, cluster):
+    bench.study["codecs"]["hevc"] = {"resources": {"partition": "gpu"}}
+    refused = bench.run(*SUBMIT, "--default-resources", "slurm_partition=all", status=2)
+    assert "no partition `gpu`, which " in refused.stderr
+    assert "dice/hevc/hologram/2 asks for" in refused.stderr
     assert cluster.calls == []
 
 

@@ -372,7 +372,7 @@ def _report_why_groups_fail() -> None:
         members = [job.jobid for job in self]  # in the order that they run
         logger.error(msg or "", extra={"group_members": members, "cluster_logs": aux_logs or []})
 
-    GroupJob.log_error = log_with_cause  # type: ignore[method-assign]
+    GroupJob.log_error = log_with_cause
 
 
 def _hand_on_what_is_shared() -> None:
@@ -382,7 +382,7 @@ def _hand_on_what_is_shared() -> None:
     def argument(self: Any, executor_common_settings: Any) -> str:
         return format_cli_arg("--shared-fs-usage", self.workflow.storage_settings.shared_fs_usage or "none")
 
-    SpawnedJobArgsFactory.get_shared_fs_usage_arg = argument  # type: ignore[method-assign]
+    SpawnedJobArgsFactory.get_shared_fs_usage_arg = argument
 
 
 def _spellings(arguments: Sequence[str]) -> slurm.Spellings:

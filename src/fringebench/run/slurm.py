@@ -28,7 +28,7 @@ class Spellings:
     """The names in a command line and its profiles, as written. YAML and Python read 2024_017 as 2024017."""
 
     def __init__(self, arguments: Sequence[str], profiles: Iterable[Path]) -> None:
-        pairs = []
+        pairs: list[tuple[str, str]] = []
         for profile in profiles:
             with contextlib.suppress(OSError, ValueError, yaml.YAMLError):  # Snakemake says what is wrong
                 pairs += _pairs(yaml.load(profile.read_bytes(), yaml.BaseLoader))
