@@ -27,9 +27,10 @@ _MOST_MB = 16_000  # a job takes fewer threads to stay within this, so that two 
 _SCHEDULING_SECONDS = 0.1  # Snakemake's own, for a view that has no process to itself
 
 # Seconds for a million samples. The pairs are for NumPy, and for the compiled loops that large arrays get.
-_SYNTHESIS, _PHASES, _FILES, _PROPAGATION, _SIDEBAND, _COMPRESSION = 4, 2, 0.01, 0.03, 0.06, 0.03
+_SYNTHESIS, _PHASES, _FILES, _COMPRESSION = 4, 2, 0.01, 0.03
+_PROPAGATION, _SIDEBAND, _QUANTISER = 0.03, 0.06, 0.03
 _HOLOGRAM_SCORES, _VIEW_SCORES = (0.12, 0.05), (0.2, 0.04)
-_PADDED_VIEW, _PLAIN_VIEW = (0.1, 0.05), (0.03, 0.015)
+_PADDED_VIEW, _PLAIN_VIEW = (0.1, 0.06), (0.03, 0.015)
 
 _PREVIEW_PIXELS = 512**2
 _COMPRESSED = 0.8  # the size of a PNG of speckle, over that of its samples
@@ -69,6 +70,8 @@ def encoding(
         sample_bytes = min(_itemsize(source), parts * (4 if isinstance(codec, FieldCodec) else 2))
     seconds = source.frames * coding_seconds(codec, source.shape, parts, bitrate)
     seconds += _millions(source) * (_FILES + _PROPAGATION * (plane == "object"))
+    if bitrate is not None and not isinstance(codec, FieldCodec):
+        seconds += _millions(source) * parts * _QUANTISER
     peak = _coding_bytes(source, codec, plane, bitrate, decoding=False)
     return _declared(_cost(source, peak, seconds, disk_mb=_millions(source) * sample_bytes), needs, peak)
 
