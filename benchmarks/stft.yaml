@@ -1,12 +1,12 @@
-# `stft` against both anchors in both planes. stft_gain.py runs it, and compares with each hologram's best anchor.
+# `stft` against every anchor in both planes. stft_gain.py runs it, and compares with each hologram's best anchor.
 # For `fringebench run` and a full report, first link benchmarks/public to the folder of public data.
 title: stft against the anchors
 
 holograms:
-  # The first seven set the codec's constants.
-  deep: {synthetic: motorcycle, size: [512, 512]}
-  fourier: {synthetic: gallery, size: [512, 512], method: fourier-fresnel}
-  colour cards: {synthetic: gallery, size: [320, 384], colour: true}
+  # The first seven set the codec's constants, and are among those that its network was trained on.
+  deep: {synthetic: motorcycle, size: [384, 384]}
+  fourier: {synthetic: gallery, size: [384, 384], method: fourier-fresnel}
+  colour cards: {synthetic: gallery, size: [256, 288], colour: true}
   letters:
     {path: public/holograms/complex/sh.mat, pitch: 20 um, wavelength: 632.8 nm, distances: [0.65, 0.89]}
   needle:
@@ -16,8 +16,8 @@ holograms:
   camera frame: {synthetic: gallery, kind: real, size: [384, 384]}
 
   # The others only test them.
-  shallow: {synthetic: astronaut, size: [512, 512]}
-  colour deep: {synthetic: motorcycle, size: [301, 375], colour: true, seed: 1}
+  shallow: {synthetic: astronaut, size: [384, 384]}
+  colour deep: {synthetic: motorcycle, size: [235, 301], colour: true, seed: 1}
   cell frame: {path: public/holograms/microscopy/hologram_cell.npz, variable: data}
   die:
     path: public/holograms/macroscopic/ulf7.BMP
@@ -37,9 +37,18 @@ holograms:
 
 codecs:
   hevc: {}
+  vvc: {}
+  av1: {}
   jpeg2000: {}
+  jpeg2000-ext: {}
+  wave-atom: {}
+  jpegxl: {}
+  jpeg: {}
+  jpeg-uniform: {}
+  qnt: {}
+  block-dft: {}
   stft: {}
 
-bitrates: [0.1, 0.25, 0.5, 1, 2, 4]
+bitrates: [0.1, 0.35, 1.2, 4]
 planes: [hologram, object]
 viewpoints: [centre, top-left]

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from damage import damaged
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from toy_codecs import snr
 
@@ -14,6 +14,7 @@ from fringebench.coding import container
 from fringebench.coding.byte_reader import DamagedStream
 from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
+from fringebench.coding.stft import bases, halo
 from fringebench.holograms.synthesis.scenes import describe
 
 RATES = (0.1, 0.25, 0.5, 1, 2, 4)
@@ -45,6 +46,52 @@ def test_white_noise_comes_near_shannons_bound(parts):
     # A plain quantiser with an ideal entropy coder falls 1.5 dB short.
     bound = 3 * DB_PER_BIT
     assert bound - 0.8 < snr_at(noise(256, 256, parts=parts), 3 * len(parts)) < bound + 0.05
+
+
+@pytest.mark.parametrize(("bits", "gap"), [(0.6, 0.6), (1, 0.45)])
+def test_white_noise_stays_near_the_bound_at_low_rates(bits, gap):
+    # Version 1, whose signs did not steer the trellis, fell 0.67 and 0.48 dB short.
+    assert bits * DB_PER_BIT - gap < snr_at(noise(256, 256), 2 * bits) < bits * DB_PER_BIT
+
+
+@pytest.mark.parametrize(("shape", "size"), [((8, 8), (2, 4)), ((24, 40), (6, 10)), ((64, 36), (4, 6))])
+def test_the_staggered_basis_is_orthonormal(shape, size):
+    field = noise(*shape).astype(np.complex64)
+    coefficients = bases.staggered(field, size)
+    assert np.linalg.norm(coefficients) == pytest.approx(np.linalg.norm(field), rel=1e-5)
+    np.testing.assert_allclose(bases.inverse_staggered(coefficients, size), field, atol=1e-5)
+
+
+def test_a_wave_packet_leaks_less_from_the_staggered_basis_than_from_gabors():
+    y, x = np.ix_(np.arange(128) - 61.0, np.arange(128) - 70.0)
+    packet = np.exp(-np.pi * (x**2 + y**2) / 16**2 + 2j * np.pi * (0.21 * x - 0.13 * y)).astype(np.complex64)
+
+    def leak(transform):
+        energies = np.sort(transform(packet, (16, 16)).view(np.float32).ravel() ** 2)
+        return energies[:-200].sum() / energies.sum()
+
+    assert leak(bases.staggered) < leak(bases.gabor) / 4
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_camera_frame_pays_little_for_its_halo(axis):
+    spectrum = np.zeros((192, 192), complex)
+    spectrum[56:88, 20:52] = noise(32, 32)
+    wave = np.moveaxis(np.fft.ifft2(spectrum), 0, axis)
+    wave *= 0.25 / wave.std()
+    # The halo has twice the side band's values, 15 dB down. Coding it would cost well over 10 dB.
+    frame, without_halo = abs(1 + wave) ** 2, 1 + 2 * wave.real
+    assert snr_at(frame, 0.35) > snr_at(without_halo, 0.35) - 4
+
+
+def test_the_halo_of_a_saturated_frame_is_undone():
+    frame = 40 * np.sign(noise(64, 80, parts=(1,))).astype(np.float32)
+    bare, strong = frame.copy(), halo.Halo(axis=1, cutoff=1, radius=5.0)
+    assert not halo.remove(frame.copy(), strong, price=1e-4, rounds=10)
+    assert halo.remove(bare, strong, price=1e-4, rounds=1000)
+    assert abs(bare - frame).mean() > 10
+    halo.add(bare, strong)
+    np.testing.assert_allclose(bare, frame, atol=0.02)
 
 
 def test_it_finds_the_focus_without_optics():
@@ -122,7 +169,18 @@ def test_the_bytes_of_several_tiles_do_not_depend_on_the_threads(monkeypatch):
     assert 8 * len(streams[0]) / samples.size == pytest.approx(1, rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["colour", "folded-rows", "frame", "fresnel"])
+@pytest.mark.parametrize("version", [0, 3])
+def test_an_unknown_version_is_refused(version):
+    header, (payload,) = container.unpack(fb.encode(noise(16, 16), codec="stft", bitrate=8))
+    with pytest.raises(fb.FringebenchError, match=f"version {version}"):
+        fb.decode(container.pack(header, [bytes([version]) + payload[1:]]))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["colour", "folded-rows", "frame", "fresnel", "2-colour", "2-staggered", "2-halo", "2-wavelet"],
+)
+@settings(max_examples=50)
 @given(draws=st.data())
 def test_damage_behind_the_checksum_is_refused_or_gives_finite_samples(data, name, draws):
     header, (payload,) = container.unpack((data / "stft" / f"{name}.fbh").read_bytes())

@@ -26,4 +26,5 @@ def _is_sampled(case: CodingCase) -> bool:
 # family, users' codecs included.
 CODEC_CHANGES: dict[str, list[Change[CodingCase]]] = {
     "hevc": [Change(2, "hevc finds its setting on a sample of a large hologram", _is_sampled)],
+    "stft": [Change(2, "stft writes version 2 of its stream, which is more compact")],
 }

@@ -1,4 +1,4 @@
-"""The bases of a region: two orthonormal ones for blocks of any size, and a wavelet basis that nearly is.
+"""The bases of a region: three orthonormal ones with blocks, and a wavelet basis that nearly is.
 
 Block coefficients are laid out like the samples: block by block, with a block's frequencies in rising order.
 """
@@ -12,6 +12,7 @@ from fringebench.coding.wavelets import lifting
 
 Size = tuple[int, int]
 _LOW_PASS_GAIN = 1.149604398860241  # √2/K, which makes the lifted 9/7 wavelet nearly orthonormal
+BEND = 0.4  # from the sine window, which version 1 has, towards one with smoother ends
 
 
 def _blocks(array: np.ndarray, size: Size) -> np.ndarray:
@@ -54,11 +55,74 @@ def inverse_gabor(coefficients: np.ndarray, size: Size) -> np.ndarray:
     return _filter(blocks, inverse=True).reshape(coefficients.shape)
 
 
-def _lap(blocks: np.ndarray, sign: int) -> None:
+@lru_cache(maxsize=256)
+def _staggered_windows(blocks: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """For one axis: the conjugate Zak transforms of both lattices' Gaussians, and the coefficients' phases.
+
+    As in `_window`, they include the modulation that puts frequency zero in the middle of a block.
+    """
+    place, shifts, half = np.arange(size), np.arange(-4, 5), np.array([0, 0.5])[:, None, None]
+    time = shifts[:, None] + (place - (size - 1) / 2) / size
+    gaussians = np.exp(-np.pi * (time - half) ** 2 + 2j * np.pi * half * time)
+    turns = np.exp(-2j * np.pi * np.arange(blocks)[:, None] * shifts / blocks)
+    zaks = (turns[:, :, None] * gaussians[:, None]).sum(axis=2)
+    frequency = place - size // 2
+    phases = 1j ** ((np.arange(blocks)[:, None] + frequency) % 4) * np.exp(
+        1j * np.pi * frequency * (size - 1) / size
+    )
+    return (zaks.conj() * (-1) ** place).astype(np.complex64), phases.astype(np.complex64)
+
+
+def _staggered_factors(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Both axes' windows, the gain that makes the two lattices a tight frame, and the phases."""
+    (down, row_phases), (across, col_phases) = _staggered_windows(*shape[:2]), _staggered_windows(*shape[2:])
+    down = down[..., None, None]
+    power = abs(down[0]) ** 2 * (abs(across[0]) ** 2 / 2) + abs(down[1]) ** 2 * (abs(across[1]) ** 2 / 2)
+    return down, across, 1 / np.sqrt(power), row_phases[..., None, None] * col_phases
+
+
+def staggered(field: np.ndarray, size: Size) -> np.ndarray:
+    """A short-time Fourier transform that leaks far less than `gabor`, with as many numbers.
+
+    No complex basis of shifted windows can be compact in both space and frequency (Balian and Low), but a
+    real one does much better. This takes two Gabor lattices, half a block and half a frequency apart along
+    both axes, and keeps one real number of each coefficient, as offset QAM does in one dimension. The first
+    lattice gives the real parts of the result and the second the imaginary. Sizes and counts must be even.
+    """
+    spectrum = scipy.fft.fftn(_blocks(field, size), axes=(0, 2))
+    down, across, gain, phases = _staggered_factors(spectrum.shape)
+    spectrum *= gain
+    result = np.empty(spectrum.shape, np.complex64)
+    for lattice, part in enumerate((result.real, result.imag)):
+        blocks = spectrum * down[lattice]
+        blocks *= across[lattice]
+        blocks = scipy.fft.ifftn(blocks, axes=(0, 2), overwrite_x=True)
+        blocks = scipy.fft.fftn(blocks, axes=(1, 3), norm="ortho", overwrite_x=True)
+        blocks *= phases
+        part[...] = blocks.real
+    return result.reshape(field.shape)
+
+
+def inverse_staggered(coefficients: np.ndarray, size: Size) -> np.ndarray:
+    parts = _blocks(coefficients, size)
+    down, across, gain, phases = _staggered_factors(parts.shape)
+    spectrum = np.zeros(parts.shape, np.complex64)
+    for lattice, part in enumerate((parts.real, parts.imag)):
+        blocks = scipy.fft.ifftn(part * phases.conj(), axes=(1, 3), norm="ortho", overwrite_x=True)
+        blocks = scipy.fft.fftn(blocks, axes=(0, 2), overwrite_x=True)
+        blocks *= down[lattice].conj()
+        blocks *= across[lattice].conj()
+        spectrum += blocks
+    spectrum *= gain
+    return scipy.fft.ifftn(spectrum, axes=(0, 2), overwrite_x=True).reshape(coefficients.shape)
+
+
+def _lap(blocks: np.ndarray, sign: int, bend: float) -> None:
     """Rotate the samples that mirror each other about each inner edge of blocks x size x any, in place."""
     half = blocks.shape[1] // 2
     if half:
-        angle = np.pi / 4 * (1 + (np.arange(half)[:, None] + 0.5) / half)
+        place = (np.arange(half)[:, None] + 0.5) / half
+        angle = (np.pi * (1 + place) + bend * np.sin(np.pi * place)) / 4
         keep, cross = np.sin(angle).astype(np.float32), sign * np.cos(angle).astype(np.float32)
         together = max(1, (1 << 15) // blocks[0].size)  # edges whose temporaries stay in the cache
         for edge in range(1, len(blocks), together):
@@ -67,7 +131,7 @@ def _lap(blocks: np.ndarray, sign: int) -> None:
             after[...], before[...] = keep * after + cross * before, keep * before - cross * after
 
 
-def _cosine_across(array: np.ndarray, size: int, inverse: bool) -> np.ndarray:
+def _cosine_across(array: np.ndarray, size: int, inverse: bool, bend: float) -> np.ndarray:
     """The lapped cosine transform along each row of `array`, transposed: twice makes it two-dimensional."""
     turned = np.empty(array.shape[::-1], array.dtype)
     for top in range(0, len(array), 32):  # in strips, which stay in the cache
@@ -76,19 +140,19 @@ def _cosine_across(array: np.ndarray, size: int, inverse: bool) -> np.ndarray:
         return turned
     blocks = turned.view(np.float32).reshape(len(turned) // size, size, -1)
     if not inverse:
-        _lap(blocks, 1)
+        _lap(blocks, 1, bend)
     transform = scipy.fft.idct if inverse else scipy.fft.dct
     # The last block is even at both ends, so that the region's edge is no step.
     blocks[:-1] = transform(blocks[:-1], type=4, axis=1, norm="ortho", overwrite_x=True)
     blocks[-1] = transform(blocks[-1], type=2, axis=0, norm="ortho", overwrite_x=True)
     if inverse:
-        _lap(blocks, -1)
+        _lap(blocks, -1, bend)
     return turned
 
 
-def cosine(field: np.ndarray, size: Size, inverse: bool = False) -> np.ndarray:
+def cosine(field: np.ndarray, size: Size, inverse: bool = False, bend: float = BEND) -> np.ndarray:
     """A lapped cosine transform, real or complex. It leaks less than `gabor`, but mirrors frequencies."""
-    return _cosine_across(_cosine_across(field, size[1], inverse), size[0], inverse)
+    return _cosine_across(_cosine_across(field, size[1], inverse, bend), size[0], inverse, bend)
 
 
 def wavelet(field: np.ndarray, inverse: bool = False) -> np.ndarray:

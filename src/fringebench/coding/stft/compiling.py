@@ -1,7 +1,7 @@
 """How the codec's loops are compiled. Leaving out what they do not need shortens a first run.
 
 An entry's cache holds the loops that it calls, but numba renews it only when the entry's own file changes.
-After editing one of those loops, touch `lines.py`.
+After editing one of those loops, delete `__pycache__/lines.*`.
 """
 
 from collections.abc import Callable

@@ -14,12 +14,14 @@ WEIGHT_BITS = 16
 
 # The rows of a summary.
 OWN, IN_FREQUENCY, IN_SPACE, NEAR, WIDE, OVER_FREQUENCIES, OVER_BLOCKS, WIDE_OVER_BLOCKS = range(8)
-SUMMARY = 8
+# Only the network reads these: each part's magnitudes, the real part's prediction, and a far-reaching mean.
+FIRST, SECOND, EXPECTED, BLURRED = range(8, 12)
+SUMMARY = 12
 
 # The summaries that a prediction draws on: past lines, the previous channel, and the line at hand.
 LOWER, LOWER_TWO, ABOVE, ABOVE_TWO, ABOVE_LOWER, ABOVE_HIGHER, COLOUR, REAL, SCRATCH = range(9)
 # The rows of the scratch summary.
-SLOPED, PREDICTED, IMAGINARY, BEFORE, LEFT = range(5)
+SLOPED, PREDICTED, BEFORE, LEFT, COLOUR_PAST, COLOUR_NEXT, OVER_BLOCK, SPARE = range(8)
 
 # Each term's summary and row, and its first weight in 256ths.
 # The last two terms of a part are its own earlier levels in the line, so they are added one level at a time.
@@ -95,8 +97,37 @@ def smooth(store: np.ndarray, first: int, sides: np.ndarray) -> None:
         a = (own[lower[i]] + own[higher[i]]) >> 1
         b = (own[left[i]] + own[right[i]]) >> 1
         in_frequency[i], in_space[i], near[i] = a, b, (2 * own[i] + 3 * (a + b)) >> 3
-    for i in range(len(own)):
-        wide[i] = (near[lower[i]] + near[higher[i]] + near[left[i]] + near[right[i]]) >> 2
+    spread(wide, near, sides)
+
+
+@inner
+def spread(target: np.ndarray, row: np.ndarray, sides: np.ndarray) -> None:
+    """The mean of each place's four neighbours."""
+    for i in range(len(target)):
+        target[i] = (row[sides[0, i]] + row[sides[1, i]] + row[sides[2, i]] + row[sides[3, i]]) >> 2
+
+
+@inner
+def align(target: np.ndarray, row: np.ndarray, sides: np.ndarray, side: int, is_staggered: bool) -> None:
+    """One part's row at the places of the other, which a staggered basis puts half a place to one `side`."""
+    if is_staggered:
+        frequency, block = sides[side], sides[2 + side]
+        for i in range(len(target)):
+            target[i] = (row[i] + row[frequency[i]] + row[block[i]] + row[block[frequency[i]]]) >> 2
+    else:
+        for i in range(len(target)):
+            target[i] = row[i]
+
+
+@inner
+def block_means(target: np.ndarray, row: np.ndarray, width: int) -> None:
+    for start in range(0, len(target), width):
+        total = 0
+        for i in range(start, start + width):
+            total += row[np.uint32(i)]
+        mean = np.uint64(total) // np.uint64(width)
+        for i in range(start, start + width):
+            target[np.uint32(i)] = mean
 
 
 @inner
@@ -126,7 +157,7 @@ def find_summaries(line: int, size: int, slots: int, starts: np.ndarray) -> None
 @inner
 def summarise(store: np.ndarray, own: int, starts: np.ndarray, sides: np.ndarray, first: bool) -> None:
     """Make the summary of a finished line."""
-    real, imaginary, modulus = store[AT_REAL + OWN], store[AT_SCRATCH + IMAGINARY], store[own + OWN]
+    real, imaginary, modulus = store[own + FIRST], store[own + SECOND], store[own + OWN]
     for i in range(len(modulus)):
         modulus[i] = (5 * max(real[i], imaginary[i]) + 2 * min(real[i], imaginary[i])) * 37 >> 8
     smooth(store, own, sides)
@@ -137,6 +168,11 @@ def summarise(store: np.ndarray, own: int, starts: np.ndarray, sides: np.ndarray
     ):
         earlier = own + fresh if first else starts[source] + row
         _run_on(store[own + row], store[earlier], store[own + fresh])
+    lower, above = (own + WIDE, own + WIDE) if first else (starts[LOWER] + BLURRED, starts[ABOVE] + BLURRED)
+    mean, wide = store[AT_SCRATCH + SPARE], store[own + WIDE]
+    for i in range(len(mean)):
+        mean[i] = (7 * (store[lower, i] + store[above, i]) + 2 * wide[i] + 8) >> 4
+    spread(store[own + BLURRED], mean, sides)
 
 
 @inner

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fringebench.coding.byte_reader import DamagedStream
-from fringebench.coding.stft import stream
+from fringebench.coding.stft import halo, stream
 from fringebench.coding.stft.domains import by_strips, folded_shape, leave, unfold_frame
 from fringebench.coding.stft.tile_coder import decode_tile
 from fringebench.support.threads import parallel_map
@@ -16,11 +16,13 @@ def decode(payload: bytes, shape: tuple[int, ...], is_complex: bool) -> np.ndarr
     fields = planes
     if header.fold:
         fields = [np.empty(folded_shape(plane.shape, header.fold), np.complex64) for plane in planes]
-    parallel_map(lambda tile: decode_tile(tile, header.offsets, fields), tiles)
+    parallel_map(lambda tile: decode_tile(tile, header, fields), tiles)
     for channel, field, plane in zip(header.channels, fields, planes, strict=True):
         leave(field, channel.domain)
         if header.fold:
             unfold_frame(field, header.fold, plane)
+        if channel.halo:
+            halo.add(plane, channel.halo)
         _restore(plane, channel, header.rounded)
     return samples
 

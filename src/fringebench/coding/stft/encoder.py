@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringebench.coding.stft import estimates, stream
+from fringebench.coding.stft import estimates, halo, stream
 from fringebench.coding.stft.domains import FRESNEL, Domain
 from fringebench.coding.stft.focus import Hint, Plan, Search, prepare
+from fringebench.coding.stft.halo import Halo
 from fringebench.coding.stft.partition import partition
 from fringebench.coding.stft.regions import (
+    STAGGERED,
     Basis,
     Tree,
     Window,
@@ -27,9 +29,8 @@ from fringebench.coding.stft.tile_coder import Coded, Region, encode_tile
 from fringebench.holograms.hologram import Hologram
 from fringebench.support.threads import parallel_map
 
-_PRICE = 0.25  # the squared error, in steps, that a bit is worth
+PRICE = 0.3  # the squared error, in steps, that a bit is worth
 _MOST_STEPS = 2**22  # in the largest coefficient, which is all that single precision holds
-_OFFSETS_FROM = 1000  # bytes; a smaller payload gains less from reconstruction offsets than they cost
 _ROUNDED_BELOW = 0.5  # a step below which rounding takes more error off whole numbers than it adds
 
 
@@ -41,8 +42,12 @@ class _Source(NamedTuple):
     mean: complex
     scale: float
     is_whole: bool  # whether all samples are whole numbers
+    halo: Halo | None = None
+    bare: np.ndarray | None = None  # what `read` gives, if a halo was removed
 
     def read(self) -> np.ndarray:
+        if self.bare is not None:
+            return self.bare.copy()
         is_complex = self.hologram.dtype.kind == "c"
         samples = np.empty(
             (self.hologram.rows, self.hologram.cols), np.complex64 if is_complex else np.float32
@@ -73,6 +78,20 @@ def _measure(hologram: Hologram, channel: int) -> _Source:
         return _Source(hologram, channel, 0j, energy**0.5, is_whole)
     return _Source(
         hologram, channel, mean, max(energy - abs(mean) ** 2, 1e-7 * energy) ** 0.5 or 1.0, is_whole
+    )
+
+
+def _without_halo(source: _Source, bitrate: float) -> _Source:
+    if source.hologram.dtype.kind == "c":
+        return source
+    frame = source.read()
+    found, price = halo.find(frame, source.mean.real / source.scale, bitrate)
+    if found is None or not halo.remove(frame, found, price):
+        return source
+    level = float(frame.mean(dtype=float))
+    frame -= level
+    return source._replace(
+        mean=complex(np.complex64(source.mean + level * source.scale)), halo=found, bare=frame
     )
 
 
@@ -122,18 +141,18 @@ def _analyse(window: Window, channels: list[np.ndarray], plan: Plan, price: floa
     """Transform a tile. Its samples are let go, so that they and the coefficients are not both held."""
     regions: list[Region] = []
 
-    def transform(tree: Tree, part: Window) -> Tree:
+    def cover(tree: Tree, part: Window) -> Tree:
         if not isinstance(tree, Basis):
-            return [transform(*branch) for branch in zip(tree, split(part), strict=True)]
+            return [cover(*branch) for branch in zip(tree, split(part), strict=True)]
         is_complex = np.iscomplexobj(channels[0])
         coefficients = [analyse(channel[part], tree) for channel in channels]
-        angles = principal_angles(coefficients) if is_complex else ()
+        angles = principal_angles(coefficients) if is_complex and tree.family != STAGGERED else ()
         turn(coefficients, angles, -1)
         regions.append(Region(tree.family, coded_size(tree, is_complex), coefficients))
         return tree._replace(angles=angles)
 
     inside = whole(channels[0].shape)
-    tree = transform(partition(channels, inside, plan.choice, price), inside)
+    tree = cover(partition(channels, inside, plan.choice, price), inside)
     channels.clear()
     every = [(coefficients, region.size) for region in regions for coefficients in region.coefficients]
     counts = np.sum([estimates.histogram(*pair) for pair in every], axis=0)
@@ -160,17 +179,21 @@ class _Coder(NamedTuple):
     fold: int
     domains: list[Domain]
     analysed: list[_Analysed]
-    with_offsets: bool
 
     def _channels(self, shift: int) -> list[stream.Channel]:
-        return [
-            stream.Channel(stream.UNIT_STEP + stream.log_step(source.scale) + shift, source.mean, domain)
-            for source, domain in zip(self.sources, self.domains, strict=True)
-        ]
+        channels = []
+        for source, domain in zip(self.sources, self.domains, strict=True):
+            code = stream.UNIT_STEP + stream.log_step(source.scale) + shift
+            channel = stream.Channel(code, source.mean, domain)
+            if source.halo:
+                radius = source.halo.radius * source.scale / channel.step
+                channel = channel._replace(halo=source.halo._replace(radius=radius))
+            channels.append(channel)
+        return channels
 
     def code(self, chosen: Sequence[int], price: float, goals: dict[int, np.ndarray]) -> Tiles:
         # The stream's steps are coarse; the price, which is the encoder's alone, makes the rate continuous.
-        shift = stream.log_step((price / _PRICE) ** 0.5)
+        shift = stream.log_step((price / PRICE) ** 0.5)
         steps = [c.step / source.scale for c, source in zip(self._channels(shift), self.sources, strict=True)]
         in_steps = price / float(np.mean(steps)) ** 2
 
@@ -181,14 +204,12 @@ class _Coder(NamedTuple):
 
     def write(self, coded: Tiles) -> bytes:
         results = [coded[tile] for tile in range(len(self.analysed))]
-        count, error = np.sum([result.points for result in results], axis=0)
-        offsets = np.clip(np.rint(error / (count + 1) / stream.OFFSET_UNIT), -8, 7).astype(int).tolist()
         channels = self._channels(results[0].shift)
         rounded = all(source.is_whole for source in self.sources) and all(
             channel.step < _ROUNDED_BELOW for channel in channels
         )
         side = stream.tile_side([span.stop for span in self.analysed[-1].window])
-        header = stream.Header(self.fold, rounded, side, tuple(offsets) * self.with_offsets, channels)
+        header = stream.Header(stream.VERSION, self.fold, rounded, side, (), channels)
         listed = [
             stream.Tile(tile.window, result.shift - results[0].shift, tile.tree, result.code)
             for tile, result in zip(self.analysed, results, strict=True)
@@ -196,16 +217,25 @@ class _Coder(NamedTuple):
         return stream.write(header, listed, self.sources[0].hologram.dtype.kind == "c")
 
 
-def encode(hologram: Hologram, bitrate: float, distance: float | None) -> bytes:
-    """A payload of `bitrate` bits per sample and channel, or as near as the format allows."""
+def transform(hologram: Hologram, bitrate: float, distance: float | None) -> _Coder:
+    """The hologram in the domain and the bases that suit this rate."""
     bits = bitrate * hologram.rows * hologram.cols
-    budget = max(1.0, bits * hologram.channels / 8)
-    sources = [_measure(hologram, channel) for channel in range(hologram.channels)]
+    sources = [_without_halo(_measure(hologram, channel), bitrate) for channel in range(hologram.channels)]
     plan, domains = _plan(sources, bits, distance)
     windows, pieces = _cut(sources, plan.fold, domains)
+    sources = [source._replace(bare=None) for source in sources]
     analysis = partial(_analyse, plan=plan, price=estimates.price_for(plan.counts, bits))
     analysed = parallel_map(lambda tile: analysis(*tile), zip(windows, pieces, strict=True))
-    coder = _Coder(sources, plan.fold, domains, analysed, budget >= _OFFSETS_FROM)
+    return _Coder(sources, plan.fold, domains, analysed)
+
+
+def encode(hologram: Hologram, bitrate: float, distance: float | None) -> bytes:
+    """A payload of `bitrate` bits per sample and channel, or as near as the format allows."""
+    coder = transform(hologram, bitrate, distance)
+    analysed, budget = (
+        coder.analysed,
+        max(1.0, bitrate * hologram.rows * hologram.cols * hologram.channels / 8),
+    )
     peak = max(1.0, *(tile.peak for tile in analysed))
-    limits = _PRICE * (peak / _MOST_STEPS) ** 2, 4 * peak**2
+    limits = PRICE * (peak / _MOST_STEPS) ** 2, 4 * peak**2
     return Steering(coder.code, coder.write, np.array([t.counts for t in analysed]), budget, limits).payload()

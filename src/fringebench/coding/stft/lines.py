@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fringebench.coding.stft import context, probabilities, rangecoder
+from fringebench.coding.stft import context, network, probabilities, rangecoder
 from fringebench.coding.stft.compiling import entry, inner
 from fringebench.coding.stft.context import (
     ABOVE,
@@ -23,13 +23,16 @@ from fringebench.coding.stft.parts import (
     BASE,
     INDEX,
     MAGNITUDE,
-    PREDICTION,
+    ON_BEFORE,
+    ON_LEFT,
+    SET,
     SHIFT,
     TABLE,
     decode_part,
     encode_part,
 )
 from fringebench.coding.stft.rangecoder import Coder
+from fringebench.coding.stft.regions import STAGGERED, WAVELET, Layout
 
 _OPENING = 4096  # the magnitude that stands in for the levels before a region's first
 _HALF = 1 << (context.WEIGHT_BITS - 1)
@@ -56,35 +59,53 @@ def _steer(price: float, coder: Coder, mark: np.ndarray) -> float:
 
 @inner
 def _derive(
-    store: np.ndarray, starts: np.ndarray, sides: np.ndarray, moduli: np.ndarray, line: int, is_tree: bool
+    store: np.ndarray, starts: np.ndarray, sides: np.ndarray, moduli: np.ndarray, line: int, layout: Layout
 ) -> None:
-    """Make the terms of a line that no summary holds."""
+    """Make the rows of a line that no summary holds."""
     sloped = store[AT_SCRATCH + context.SLOPED]
-    if is_tree and line:
+    if layout.family == WAVELET and line:
         context.inherit(sloped, moduli[line // 2])
     else:
         above, above_lower = store[starts[ABOVE] + OVER_BLOCKS], store[starts[ABOVE_LOWER] + OVER_BLOCKS]
         context.extrapolate(sloped, store[starts[LOWER] + NEAR], above, above_lower)
-    if len(moduli):
+    running = store[starts[LOWER] + context.OVER_FREQUENCIES]
+    context.block_means(store[AT_SCRATCH + context.OVER_BLOCK], running, layout.width)
+    if layout.channel:
         _copy(store[AT_COLOUR + OWN], moduli[line])
+        _copy(store[AT_SCRATCH + context.COLOUR_PAST], store[AT_COLOUR + context.WIDE])
         context.smooth(store, np.int64(AT_COLOUR), sides)
+        last, mean = len(moduli) - 1, store[AT_SCRATCH + context.SPARE]
+        higher, below = moduli[min(line + 1, last)], moduli[min(line + layout.height, last)]
+        for i in range(len(mean)):
+            mean[i] = (higher[i] + below[i]) >> 1
+        context.spread(store[AT_SCRATCH + context.COLOUR_NEXT], mean, sides)
 
 
 @inner
-def _note(store: np.ndarray, work: np.ndarray, sides: np.ndarray, part: int) -> None:
-    """Keep the magnitudes of a part that has just been coded."""
-    magnitudes, before, left = (
-        work[MAGNITUDE],
-        store[AT_SCRATCH + context.BEFORE],
-        store[AT_SCRATCH + context.LEFT],
-    )
+def _note(
+    store: np.ndarray,
+    own: int,
+    work: np.ndarray,
+    linear: np.ndarray,
+    along: tuple[int, int],
+    sides: np.ndarray,
+    part: int,
+    is_staggered: bool,
+) -> None:
+    """Keep the magnitudes of a part that has just been coded, and complete its `linear` prediction."""
+    magnitudes = work[MAGNITUDE]
+    before, left = store[AT_SCRATCH + context.BEFORE], store[AT_SCRATCH + context.LEFT]
     for i in range(len(before)):
         before[i], left[i] = magnitudes[sides[4, i]], magnitudes[sides[5, i]]
+        recent = (along[0] * before[i] + along[1] * left[i]) >> context.WEIGHT_BITS
+        linear[i] = min(linear[i] + recent, context.LARGEST)
     if part:
-        _copy(store[AT_SCRATCH + context.IMAGINARY], magnitudes)
+        context.align(store[own + context.SECOND], magnitudes, sides, np.int64(0), is_staggered)
     else:
-        _copy(store[AT_REAL + OWN], magnitudes)
-        _copy(store[AT_SCRATCH + context.PREDICTED], work[PREDICTION])
+        _copy(store[own + context.FIRST], magnitudes)
+        _copy(store[own + context.EXPECTED], linear)
+        context.align(store[AT_REAL + OWN], magnitudes, sides, np.int64(1), is_staggered)
+        context.align(store[AT_SCRATCH + context.PREDICTED], linear, sides, np.int64(1), is_staggered)
         context.smooth(store, np.int64(AT_REAL), sides)
 
 
@@ -93,63 +114,94 @@ def scan(
     coder: Coder,
     stream: np.ndarray,
     tables: probabilities.Tables,
+    net: network.Network,
     weights: tuple[np.ndarray, np.ndarray],
     parts: np.ndarray,
-    size: int,
+    layout: Layout,
     sides: np.ndarray,
+    inputs: tuple[np.ndarray, np.ndarray],
     moduli: np.ndarray,
-    is_tree: bool,
     step: float,
     price: float,
-    points: np.ndarray,
     course: np.ndarray,
+    trace: np.ndarray,
 ) -> Coder:
-    """Code one channel of a region: `parts` is lines x length x 2, with `size` lines to a block.
+    """Code one channel of a region: `parts` is lines x length x 2.
 
-    With a `price` above zero it encodes, and `stream` must have room. Otherwise it decodes into `parts`,
-    with the offsets in `points[0]`. `moduli` has those of the previous channel, and is left with this one's.
-    It may be empty for one channel, unless `is_tree` says that the coefficients are wavelets.
+    With a `price` above zero it encodes, and `stream` must have room. Otherwise it decodes into `parts`.
+    `moduli` has those of the previous channel, and is left with this one's.
+    It may be empty for one channel, unless the coefficients are wavelets. `inputs` is from
+    `network.fixed_inputs`. `trace` is empty, or gets what training needs: lines x 2 x rows x length.
     """
-    lines, length = parts.shape[0], parts.shape[1]
+    lines, length, size = parts.shape[0], parts.shape[1], layout.height
     slots = 2 * size + 1 if lines > size else 3
-    store, work = np.zeros((AT_RING + SUMMARY * slots, length), np.int32), np.zeros((6, length + 1), np.int32)
-    sums, values = np.empty(length, np.int64), np.empty(length, np.float32)
+    store, work = np.zeros((AT_RING + SUMMARY * slots, length), np.int32), np.zeros((9, length + 1), np.int32)
+    sums, values, linear = (
+        np.empty(length, np.int64),
+        np.empty(length, np.float32),
+        np.empty(length, np.int32),
+    )
     starts, all_rows = np.empty(context.SCRATCH + 1, np.int64), np.empty(len(REAL_TERMS), np.int64)
     spare = np.empty((4, max(length, len(REAL_TERMS))), np.int64)
+    units, line_inputs = inputs
     state = np.int64(0)
     for line in range(lines):
         context.find_summaries(line, size, slots, starts)
-        _derive(store, starts, sides, moduli, line, is_tree)
+        _derive(store, starts, sides, moduli, line, layout)
         steered = _steer(price, coder, course[line])
         work[MAGNITUDE, length] = store[starts[ABOVE] + OWN, 0] if line else _OPENING
         lowest = np.int64(size > 1 and line % size == 0)
         age = line // size if lowest else line
+        own = AT_RING + SUMMARY * (line % slots)
+        for term in range(len(REAL_TERMS)):
+            line_inputs[line, term] = (
+                network.log(np.int32(weights[0][lowest, term])) - 12 * network.INPUT_UNIT
+            )
         for part in range(2):
             terms, weight = IMAGINARY_TERMS if part else REAL_TERMS, weights[part][lowest]
             rows = all_rows[: len(terms)]
             for term in range(len(terms)):
                 rows[term] = starts[terms[term, 0]] + terms[term, 1]
-            context.mix(store, rows, weight, sums, work[BASE, :length])
+            context.mix(store, rows, weight, sums, linear)
             along = (weight[-2], weight[-1]) if line or part else (np.int64(_HALF), np.int64(_HALF))
+            if net.weights.size:
+                network.gather(store, starts, part, linear, units)
+                network.run(net.weights[part], net.line_weights[part], line_inputs[line], units)
+                network.apply(
+                    net.dense_from, units, linear, work[BASE], work[ON_BEFORE], work[ON_LEFT], work[SET]
+                )
+            else:
+                for i in range(length):
+                    work[BASE, i], work[ON_BEFORE, i], work[ON_LEFT, i] = linear[i], along[0], along[1]
             if price > 0:
                 for i in range(length):
                     values[i] = parts[line, i, part] / step
-                coder, state = encode_part(
-                    coder, stream, tables, state, values, work, sides, along, steered, points
-                )
+                coder, state = encode_part(coder, stream, tables, state, values, work, sides, steered)
             else:
-                coder, state = decode_part(
-                    coder, stream, tables.cumulative, state, values, work, sides, along, points[0]
-                )
+                coder, state = decode_part(coder, stream, tables, state, values, work, sides)
                 for i in range(length):
                     parts[line, i, part] = values[i] * step
             probabilities.count(tables.counts, tables.due, work[TABLE], work[SHIFT], work[INDEX, :length])
             probabilities.refresh(tables.counts, tables.cumulative, tables.bits, tables.due)
-            _note(store, work, sides, part)
+            _note(store, own, work, linear, along, sides, part, layout.family == STAGGERED)
+            if len(trace):
+                _record(trace[line, part], units, work, store)
             if line and (age < _YOUTH or age % 3 == 0):
-                context.learn(store, rows, weight, work[PREDICTION], work[MAGNITUDE, :length], age, spare)
-        own = AT_RING + SUMMARY * (line % slots)
+                context.learn(store, rows, weight, linear, work[MAGNITUDE, :length], age, spare)
         context.summarise(store, own, starts, sides, line == 0)
         if len(moduli):
             _copy(moduli[line], store[own + OWN])
     return coder
+
+
+@inner
+def _record(trace: np.ndarray, units: np.ndarray, work: np.ndarray, store: np.ndarray) -> None:
+    """The network's inputs, then each place's two earlier magnitudes, table and index."""
+    for i in range(trace.shape[1]):
+        for row in range(network.WIDTHS[0]):
+            trace[row, i] = units[row, i]
+        trace[-4, i], trace[-3, i] = (
+            store[AT_SCRATCH + context.BEFORE, i],
+            store[AT_SCRATCH + context.LEFT, i],
+        )
+        trace[-2, i], trace[-1, i] = work[TABLE, i] + (work[SHIFT, i] << 16), work[INDEX, i]

@@ -9,15 +9,26 @@ import numpy as np
 import scipy.fft
 
 from fringebench.coding.stft import estimates
-from fringebench.coding.stft.regions import COSINE, GABOR, WAVELET, Basis, Tree, Window, shape_of, split
+from fringebench.coding.stft.regions import (
+    COSINE,
+    GABOR,
+    STAGGERED,
+    WAVELET,
+    Basis,
+    Tree,
+    Window,
+    shape_of,
+    split,
+)
 from fringebench.support.threads import parallel_map
 
 _REGION_BITS = 120  # a region's header, and the first line, which has no context
 _SPLIT_GAIN = 0.005  # a split must save this share too, as the weights are learnt afresh
+_LEAST_STAGGERED = 16  # samples on a side
 
 
 class Choice(NamedTuple):
-    """A basis apart from any region: its block sizes are powers of two, to be fitted to a region's sides."""
+    """A basis apart from any region: its block sizes are yet to be fitted to a region's sides."""
 
     family: int
     rows: int
@@ -42,6 +53,11 @@ def fitted(choice: Choice, samples: np.ndarray) -> Basis:
     multiple = 1 if np.iscomplexobj(samples) else 2
     if choice.family == WAVELET:
         return Basis(WAVELET, (1, multiple))
+    if choice.family == STAGGERED:
+        if min(rows, cols) < _LEAST_STAGGERED:
+            return fitted(choice._replace(family=GABOR), samples)
+        pairs = _fit(rows, 2 * max(2, choice.rows), 4), _fit(cols, 2 * max(2, choice.cols), 4)
+        return Basis(STAGGERED, (pairs[0] // 2, pairs[1] // 2))
     return Basis(choice.family, (_fit(rows, choice.rows, 1), _fit(cols, choice.cols, multiple)))
 
 
@@ -55,7 +71,7 @@ class Chooser:
     def __init__(self, pieces: Sequence[np.ndarray], price: float) -> None:
         self._pieces, self._price = pieces, price
         self._costs: dict[Basis, float] = {}
-        self._families = (GABOR, COSINE) if np.iscomplexobj(pieces[0]) else (COSINE,)
+        self._families = (COSINE, STAGGERED, GABOR) if np.iscomplexobj(pieces[0]) else (COSINE,)
 
     def cost(self, choice: Choice) -> float:
         basis = fitted(choice, self._pieces[0])
@@ -65,7 +81,7 @@ class Chooser:
 
     def from_scratch(self) -> Choice:
         """The best of a few far-apart sizes: the cost can have more than one dip."""
-        starts = [Choice(family, side, side) for family in self._families for side in (8, 64)]
+        starts = [Choice(family, side, side) for family in self._families[:2] for side in (8, 64)]
         return self.improve(min(starts, key=self.cost))
 
     def improve(self, choice: Choice, oblong: bool = False) -> Choice:
@@ -76,6 +92,13 @@ class Chooser:
         # Only what is like a picture is worth the trial.
         is_like_picture = choice.family == COSINE and choice.rows * choice.cols <= 64 * 64
         return min(choice, choice._replace(family=WAVELET), key=self.cost) if is_like_picture else choice
+
+    def polish(self, choice: Choice) -> Choice:
+        """Try the sizes between the powers of two, which is all that `improve` knows."""
+        if choice.family == WAVELET:
+            return choice
+        near = (Choice(choice.family, -(-choice.rows * k // 4), -(-choice.cols * k // 4)) for k in (4, 3, 6))
+        return min(near, key=self.cost)
 
     def _improve_blocks(self, choice: Choice, oblong: bool) -> Choice:
         choice = self._descend(choice, 1, 1)
@@ -103,20 +126,20 @@ class Chooser:
 def partition(channels: Sequence[np.ndarray], window: Window, start: Choice, price: float) -> Tree:
     """The regions of one tile. Its channels share them."""
 
-    def settle(part: Window, guess: Choice, oblong: bool) -> tuple[Choice, float]:
+    def settle(part: Window, guess: Choice, oblong: bool) -> tuple[Chooser, Choice, float]:
         chooser = Chooser([channel[part] for channel in channels], price)
         longest = 1 << (max(shape_of(part)) - 1).bit_length()
         choice = chooser.improve(
             Choice(guess.family, min(guess.rows, longest), min(guess.cols, longest)), oblong
         )
-        return choice, chooser.cost(choice) + _REGION_BITS * len(channels)
+        return chooser, choice, chooser.cost(choice) + _REGION_BITS * len(channels)
 
-    def grow(part: Window, choice: Choice, cost: float) -> Tree:
+    def grow(part: Window, chooser: Chooser, choice: Choice, cost: float) -> Tree:
         parts = split(part)
         if len(parts) > 1 and cost > 4 * _REGION_BITS * len(channels):
             settled = [settle(smaller, choice, oblong=False) for smaller in parts]
-            if sum(cost for _, cost in settled) < (1 - _SPLIT_GAIN) * cost:
+            if sum(cost for *_, cost in settled) < (1 - _SPLIT_GAIN) * cost:
                 return [grow(smaller, *found) for smaller, found in zip(parts, settled, strict=True)]
-        return fitted(choice, channels[0][part])
+        return fitted(chooser.polish(choice), channels[0][part])
 
     return grow(window, *settle(window, start, oblong=True))

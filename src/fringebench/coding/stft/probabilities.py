@@ -3,16 +3,19 @@
 A magnitude is in 256ths of the quantiser step. Everything that the decoder needs is integer arithmetic.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from fringebench.coding.stft.compiling import entry, inlined, inner
+from fringebench.coding.stft.network import trained
 from fringebench.coding.stft.rangecoder import ESCAPE, PRECISION, SYMBOLS
 
 UNSHIFTED = 4096  # from this magnitude on, an index's low bits are sent plainly
 CLASSES = 44
+TABLES = 2 * CLASSES  # in a set; the network picks one of several sets, and version 1 has one
 ONE = 1 << 16  # the count of one symbol
 PRIOR = 96  # what the first guess weighs, in symbols
 MEMORY = 8192  # counts are halved beyond this many symbols
@@ -22,33 +25,50 @@ CLASS_OF = np.array([max(0, (magnitude**4).bit_length() - 9) for magnitude in ra
 
 
 class Tables(NamedTuple):
-    """Row `2 * class + quantiser` of each array belongs to one table."""
+    """Row `TABLES * set + 2 * class + quantiser` of each array belongs to one table."""
 
     counts: np.ndarray  # of each symbol
     cumulative: np.ndarray  # probabilities, out of 2**PRECISION
     bits: np.ndarray  # the cost of each symbol, for the encoder
     due: np.ndarray  # symbols until the next refresh
+    # What is added to the level of an index of size 0, 1, and more:
+    lifts: np.ndarray  # in 256ths, for its magnitude
+    offsets: np.ndarray  # in steps, for its value
 
 
-def new_tables() -> Tables:
-    return Tables(*(array.copy() for array in _first_tables()))
+def new_tables(version: int, offsets: Sequence[float] = ()) -> Tables:
+    """The tables at the start of a tile. In version 1, the stream may give `offsets`."""
+    tables = Tables(*(array.copy() for array in _first_tables(version)))
+    if offsets:
+        for row in range(TABLES):
+            first = 3 * ((row >= 28) + (row >= 40) + (row >= 52))
+            tables.offsets[row, 1:] = offsets[first + 1 - row % 2], offsets[first + 2]
+    return tables
 
 
 @cache
-def _first_tables() -> Tables:
-    counts = np.array([_prior(row // 2, row % 2) for row in range(2 * CLASSES)], np.int64)
+def _first_tables(version: int) -> Tables:
+    if version == 1:
+        counts = np.array([_prior(row // 2, row % 2) for row in range(TABLES)], np.int64)
+        return tables_of(counts, np.zeros((TABLES, 3), np.int8))
+    return tables_of(trained()["roots"].astype(np.int64) ** 2, trained()["lifts"])
+
+
+def tables_of(counts: np.ndarray, lifts: np.ndarray) -> Tables:
     tables = Tables(
         counts,
-        np.zeros((len(counts), SYMBOLS + 1), np.int64),
+        np.zeros((len(counts), SYMBOLS + 1), np.int32),
         np.zeros(counts.shape, np.float32),
         np.zeros(len(counts), np.int64),
+        lifts,
+        (lifts / 256).astype(np.float32),
     )
-    refresh(*tables)
+    refresh(tables.counts, tables.cumulative, tables.bits, tables.due)
     return tables
 
 
 def _prior(magnitude_class: int, quantiser: int) -> list[int]:
-    """First counts: a Student distribution with about the class's mean magnitude."""
+    """The first counts of version 1: a Student distribution with about the class's mean magnitude."""
     shifted = magnitude_class >= 40
     mean = (35, 41, 49, 59)[magnitude_class % 4] << (magnitude_class // 4 - shifted) >> 3
     spread = 21 * mean * mean + 1800 * mean + 150_000

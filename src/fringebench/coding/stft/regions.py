@@ -8,7 +8,7 @@ import numpy as np
 from fringebench.coding.stft import bases
 from fringebench.coding.stft.bases import Size
 
-GABOR, COSINE, WAVELET = range(3)
+GABOR, COSINE, WAVELET, STAGGERED = range(4)
 ANGLES = 16384  # in a half turn
 SMALLEST_SPLIT = 64  # samples; a shorter side is not halved
 
@@ -19,6 +19,15 @@ class Basis(NamedTuple):
     family: int
     size: Size  # of a block, in samples
     angles: tuple[int, ...] = ()  # the phase taken off each channel's coefficients; empty for none
+
+
+class Layout(NamedTuple):
+    """What the model knows of one channel of a region."""
+
+    family: int
+    height: int  # of a block, in complex coefficients
+    width: int
+    channel: int
 
 
 # A region, or the parts of a split rectangle in the order of `split`.
@@ -63,8 +72,15 @@ def leaves(tree: Tree, window: Window) -> Iterator[tuple[Window, Basis]]:
             yield from leaves(branch, part)
 
 
-def padded_shape(shape: tuple[int, ...], size: Size) -> Size:
-    return -(-shape[0] // size[0]) * size[0], -(-shape[1] // size[1]) * size[1]
+def period(basis: Basis) -> Size:
+    """What a region is padded to a multiple of. Staggered blocks come in pairs."""
+    blocks = 2 if basis.family == STAGGERED else 1
+    return blocks * basis.size[0], blocks * basis.size[1]
+
+
+def padded_shape(shape: tuple[int, ...], basis: Basis) -> Size:
+    rows, cols = period(basis)
+    return -(-shape[0] // rows) * rows, -(-shape[1] // cols) * cols
 
 
 def coded_size(basis: Basis, is_complex: bool) -> Size:
@@ -74,22 +90,26 @@ def coded_size(basis: Basis, is_complex: bool) -> Size:
 
 def analyse(samples: np.ndarray, basis: Basis) -> np.ndarray:
     """The complex64 coefficients of a region, which is first padded to whole blocks."""
-    rows, cols = padded_shape(samples.shape, basis.size)
+    rows, cols = padded_shape(samples.shape, basis)
     if (rows, cols) != samples.shape:
         margins = (0, rows - samples.shape[0]), (0, cols - samples.shape[1])
-        samples = np.pad(samples, margins, mode="constant" if basis.family == GABOR else "symmetric")
+        samples = np.pad(
+            samples, margins, mode="constant" if basis.family in (GABOR, STAGGERED) else "symmetric"
+        )
     if basis.family == WAVELET:
         return np.ascontiguousarray(bases.wavelet(samples)).view(np.complex64)
-    transform = bases.cosine if basis.family == COSINE else bases.gabor
+    transform = {GABOR: bases.gabor, COSINE: bases.cosine, STAGGERED: bases.staggered}[basis.family]
     return np.ascontiguousarray(transform(samples, basis.size)).view(np.complex64)
 
 
-def synthesise(coefficients: np.ndarray, basis: Basis, samples: np.ndarray) -> None:
+def synthesise(coefficients: np.ndarray, basis: Basis, samples: np.ndarray, bend: float = bases.BEND) -> None:
     """Fill a region, real or complex, from its coefficients."""
     if basis.family == GABOR:
         padded = bases.inverse_gabor(coefficients, basis.size)
+    elif basis.family == STAGGERED:
+        padded = bases.inverse_staggered(coefficients, basis.size)
     elif basis.family == COSINE:
-        padded = bases.cosine(coefficients.view(samples.dtype), basis.size, inverse=True)
+        padded = bases.cosine(coefficients.view(samples.dtype), basis.size, inverse=True, bend=bend)
     else:
         padded = bases.wavelet(coefficients.view(samples.dtype), inverse=True)
     samples[...] = padded[: samples.shape[0], : samples.shape[1]]

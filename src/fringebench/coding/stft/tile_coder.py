@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringebench.coding.stft import context, rangecoder
-from fringebench.coding.stft.bases import Size
+from fringebench.coding.stft import context, network, rangecoder
+from fringebench.coding.stft.bases import BEND, Size
 from fringebench.coding.stft.lines import scan
-from fringebench.coding.stft.probabilities import new_tables
+from fringebench.coding.stft.probabilities import Tables, new_tables
 from fringebench.coding.stft.regions import (
     WAVELET,
+    Layout,
     coded_size,
     leaves,
     padded_shape,
@@ -17,7 +18,7 @@ from fringebench.coding.stft.regions import (
     synthesise,
     turn,
 )
-from fringebench.coding.stft.stream import OFFSET_UNIT, POINTS, STEPS_PER_OCTAVE, Tile
+from fringebench.coding.stft.stream import OFFSET_UNIT, STEPS_PER_OCTAVE, VERSION, Header, Tile
 
 _STEERING = 3.0  # octaves of price, if the bytes that remain are to fall by all that they are
 
@@ -28,45 +29,57 @@ class Region(NamedTuple):
     coefficients: list[np.ndarray]  # of each channel
 
 
-class _Scanner:
+class Trace(NamedTuple):
+    """What the network saw of one channel of a region, for training."""
+
+    places: np.ndarray  # lines x 2 x rows x length, as `lines.scan` records them
+    lines: np.ndarray  # each line's inputs
+
+
+class Scanner:
     """The state that runs through a tile."""
 
-    def __init__(self, coder: rangecoder.Coder, stream: np.ndarray, price: float, points: np.ndarray) -> None:
-        self.coder, self._stream, self._price, self._points = coder, stream, price, points
-        self._tables = new_tables()
+    def __init__(
+        self, tables: Tables, net: network.Network, coder: rangecoder.Coder, stream: np.ndarray, price: float
+    ) -> None:
+        self._tables, self._network, self._stream, self._price = tables, net, stream, price
+        self.coder = coder
 
-    def code(self, region: Region, steps: list[float], course: np.ndarray) -> None:
-        """`course` has a row for each line of each channel."""
+    def code(
+        self, region: Region, steps: list[float], course: np.ndarray, traces: list[Trace] | None = None
+    ) -> None:
+        """`course` has a row for each line of each channel. `traces` gets one for each channel."""
         lines, length = region.coefficients[0].shape
         sides = context.neighbours(length // region.size[1], region.size[1])
         weights = context.first_weights()
-        is_tree = region.family == WAVELET
-        moduli = np.zeros((lines if len(steps) > 1 or is_tree else 0, length), np.int32)
-        for coefficients, step, marks in zip(
-            region.coefficients, steps, np.split(course, len(steps)), strict=True
-        ):
-            parts = coefficients.view(np.float32).reshape(lines, length, 2)
+        moduli = np.zeros((lines if len(steps) > 1 or region.family == WAVELET else 0, length), np.int32)
+        for channel, marks in enumerate(np.split(course, len(steps))):
+            layout = Layout(region.family, *region.size, channel)
+            inputs = network.fixed_inputs(layout, lines, length)
+            trace = np.zeros((0 if traces is None else lines, 2, network.WIDTHS[0] + 4, length), np.int32)
             self.coder = scan(
                 self.coder,
                 self._stream,
                 self._tables,
+                self._network,
                 weights,
-                parts,
-                region.size[0],
+                region.coefficients[channel].view(np.float32).reshape(lines, length, 2),
+                layout,
                 sides,
+                inputs,
                 moduli,
-                is_tree,
-                step,
+                steps[channel],
                 self._price,
-                self._points,
                 marks,
+                trace,
             )
+            if traces is not None:
+                traces.append(Trace(trace, inputs[1]))
 
 
 class Coded(NamedTuple):
     code: bytes
     shift: int  # of the step codes
-    points: np.ndarray  # the count and the summed error of each reconstruction point
     spent: np.ndarray  # bytes before each line, and at the end
 
 
@@ -77,28 +90,29 @@ def encode_tile(
     indices = 2 * sum(channel.size for region in regions for channel in region.coefficients)
     stream = np.empty(indices * rangecoder.MOST_BYTES_PER_INDEX, np.uint8)
     ends = np.cumsum([len(steps) * len(region.coefficients[0]) for region in regions])
-    points, course = np.zeros((2, POINTS)), np.zeros((ends[-1], 2))
+    course = np.zeros((ends[-1], 2))
     if goal is not None:
         course[:, 0], course[:, 1] = goal[:-1], _STEERING / (goal[-1] - goal[:-1] + goal[-1] / 100 + 1)
-    scanner = _Scanner((0, rangecoder.FULL, 0), stream, price, points)
+    scanner = Scanner(new_tables(VERSION), network.network(VERSION), (0, rangecoder.FULL, 0), stream, price)
     for region, marks in zip(regions, np.split(course, ends[:-1]), strict=True):
         scanner.code(region, steps, marks)
     code = rangecoder.finish(scanner.coder, stream)
-    return Coded(code, shift, points, np.append(course[:, 0], max(len(code), course[-1, 0])))
+    return Coded(code, shift, np.append(course[:, 0], max(len(code), course[-1, 0])))
 
 
-def decode_tile(tile: Tile, offsets: tuple[int, ...], fields: list[np.ndarray]) -> None:
+def decode_tile(tile: Tile, header: Header, fields: list[np.ndarray]) -> None:
     """Fill the tile's window of each channel's field, in units of the channel's step."""
-    points = np.zeros((2, POINTS))
-    points[0, : len(offsets)] = np.array(offsets) * OFFSET_UNIT
+    tables = new_tables(header.version, [offset * OFFSET_UNIT for offset in header.offsets])
     stream = np.frombuffer(bytearray(tile.code), np.uint8)
-    scanner = _Scanner(rangecoder.start_decoding(tile.code), stream, 0.0, points)
+    scanner = Scanner(
+        tables, network.network(header.version), rangecoder.start_decoding(tile.code), stream, 0.0
+    )
     steps = [2.0 ** (tile.shift / STEPS_PER_OCTAVE)] * len(fields)
     for window, basis in leaves(tile.tree, tile.window):
-        shape = padded_shape(shape_of(window), basis.size)
+        shape = padded_shape(shape_of(window), basis)
         channels = [np.empty(shape, field.dtype).view(np.complex64) for field in fields]
         region = Region(basis.family, coded_size(basis, np.iscomplexobj(fields[0])), channels)
         scanner.code(region, steps, np.zeros((len(fields) * shape[0], 2)))
         turn(channels, basis.angles, 1)
         for coefficients, field in zip(channels, fields, strict=True):
-            synthesise(coefficients, basis, field[window])
+            synthesise(coefficients, basis, field[window], BEND if header.version > 1 else 0.0)

@@ -2,12 +2,16 @@
 
 The state picks the quantiser. Index k stands for level 2k in the first and 2k - sign(k) in the
 second, and its parity picks the next state. The encoder finds the path of least distortion plus rate.
+
+Where many levels are not zero, the place is *dense*, and its set of tables has an odd number. There a
+negative index of the second quantiser has the other parity. Levels of one parity are then evenly spaced
+across zero, and the sign steers the path too, which gains most at half a bit to two bits a value.
 """
 
 import numpy as np
 
 from fringebench.coding.stft.compiling import allocating, inlined, inner
-from fringebench.coding.stft.probabilities import classify
+from fringebench.coding.stft.probabilities import TABLES, Tables, classify
 from fringebench.coding.stft.rangecoder import ESCAPE, LENGTH_BITS
 
 # Ungerboeck's code for one dimension, as a shift register.
@@ -24,8 +28,13 @@ _DEAREST = 1900  # a branch's cost over the cheapest, in 256ths of a squared ste
 
 
 @inlined
-def next_state(state: int, index: int) -> np.int64:
-    return np.int64(_NEXT[np.uint32(2 * state + (index & 1))])
+def parity(index: int, by_sign: int) -> int:
+    return (index & 1) ^ (by_sign & (index < 0))
+
+
+@inlined
+def next_state(state: int, index: int, by_sign: int) -> np.int64:
+    return np.int64(_NEXT[np.uint32(2 * state + parity(index, by_sign))])
 
 
 @inlined
@@ -37,28 +46,34 @@ def level(index: int, quantiser: int) -> int:
 def _branches(
     values: np.ndarray,
     predicted: np.ndarray,
-    bits: np.ndarray,
+    sets: np.ndarray,
+    tables: Tables,
     price: float,
     costs: np.ndarray,
-    sizes: np.ndarray,
+    choices: np.ndarray,
 ) -> None:
-    """For each value, the best unsigned index and its cost, in column `2 * quantiser + parity`."""
+    """For each value, the best index and its cost, in column `2 * quantiser + parity`."""
     for i in range(len(values)):
-        value = abs(values[i])
+        value, sign = abs(values[i]), -1 if values[i] < 0 else 1
         table, shift = classify(np.int64(predicted[i]))
         for quantiser in range(2):
-            row = np.uint32(table + quantiser)
+            row, by_sign = np.uint32(table + quantiser + TABLES * sets[i]), quantiser & sets[i]
             below = np.int64((value + quantiser) * 0.5)
+            # A value below the first level takes that level with either sign, and then tries zero.
             for size in range(below, below + 2):
-                symbol = np.uint32(min(size >> shift, ESCAPE))
-                rate = bits[row, symbol] + (size > 0) + (symbol == ESCAPE) * LENGTH_BITS
-                column = np.uint32(2 * quantiser + (size & 1))
-                costs[i, column] = (value - max(0, 2 * size - quantiser)) ** 2 + price * rate
-                sizes[i, column] = size
-            zero = value * value + price * bits[row, 0]
-            if below == 1 and zero < costs[i, 2 * quantiser]:
+                turned = size < by_sign
+                steps = size + turned
+                symbol = np.uint32(min(steps >> shift, ESCAPE))
+                rate = tables.bits[row, symbol] + (steps > 0) + (symbol == ESCAPE) * LENGTH_BITS
+                point = max(0, 2 * steps - quantiser) + tables.offsets[row, np.uint32(min(steps, 2))]
+                index = -sign * steps if turned else sign * steps
+                column = np.uint32(2 * quantiser + parity(index, by_sign))
+                costs[i, column] = (value + point if turned else value - point) ** 2 + price * rate
+                choices[i, column] = index
+            zero = value * value + price * tables.bits[row, 0]
+            if below < 2 and zero < costs[i, 2 * quantiser]:
                 costs[i, 2 * quantiser] = zero
-                sizes[i, 2 * quantiser] = 0
+                choices[i, 2 * quantiser] = 0
 
 
 @allocating
@@ -99,16 +114,21 @@ def _search(costs: np.ndarray, state: int, from_odd: np.ndarray) -> int:
 
 @allocating
 def quantise(
-    values: np.ndarray, predicted: np.ndarray, bits: np.ndarray, price: float, state: int, indices: np.ndarray
+    values: np.ndarray,
+    predicted: np.ndarray,
+    sets: np.ndarray,
+    tables: Tables,
+    price: float,
+    state: int,
+    indices: np.ndarray,
 ) -> None:
     """The indices for `values`, in steps, from `state` on. A bit costs `price` squared steps."""
     costs = np.empty((len(values), 4), np.float32)
-    sizes = np.empty((len(values), 4), np.int32)
+    choices = np.empty((len(values), 4), np.int32)
     from_odd = np.empty((len(values), HALF), np.uint8)
-    _branches(values, predicted, bits, price, costs, sizes)
+    _branches(values, predicted, sets, tables, price, costs, choices)
     state = _search(costs, state, from_odd)
     for i in range(len(values) - 1, -1, -1):
         entered, j = state // HALF, state % HALF
         state = 2 * j + ((from_odd[i, j] >> entered) & 1)
-        size = sizes[i, 2 * QUANTISER[state] + (entered ^ _FLIP[state])]
-        indices[i] = -size if values[i] < 0 else size
+        indices[i] = choices[i, 2 * QUANTISER[state] + (entered ^ _FLIP[state])]
