@@ -119,7 +119,7 @@ def test_a_figure_says_what_was_not_made_here_and_draws_the_ceiling():
         "* partly taken over from anchors.zip † precomputed, not decoded here ‡ published, not measured"
         in notes
     )
-    ring, ceiling = figure.axes[0].lines[-2:]
+    ceiling, ring = figure.axes[0].lines[-2:]
     assert (list(ring.get_xdata()), list(ceiling.get_ydata())) == ([0.5], [50, 50])
 
 
@@ -139,6 +139,15 @@ def test_the_grid_has_a_plot_for_each_hologram_and_one_legend():
     assert [axes.get_title() for axes in figure.axes] == [*"abcde", "Last"]
     assert legend_of(figure) == ["hevc", "mine"]
     assert figure.get_figwidth() == 7
+
+
+def test_a_grid_of_many_holograms_goes_on_to_another_page():
+    styling = Styling(["hevc"], width=3)
+    points = [row for name in range(40) for row in curve("hevc", 0, str(name), rates=[1])]
+    scope = scope_of(points)
+    drawings = overview_drawings(tables_from(points, scope), scope, styling)
+    assert "grid-snr-2" in drawings
+    assert drawings["grid-snr"]().get_figheight() < 9
 
 
 def test_the_strip_shows_one_crop_of_each_codec_at_one_rate(tmp_path):

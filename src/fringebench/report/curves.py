@@ -19,8 +19,9 @@ from fringebench.report.style import LINE_STYLES, journal_figure, look
 from fringebench.report.styling import Styling
 
 _PLOT_SHAPE = 0.66  # height over width, without the legend
-_PANEL_INCHES = 1.4  # the least width of a plot in a grid
+_PANEL_INCHES = 1.25  # the least width of a plot in a grid
 _PANEL_SHAPE = 0.68
+_PAGE_INCHES = 8  # the height that the plots of a grid may take
 _TICKS_INCHES = (0.29, 0.14)  # for the numbers left of such a plot, and below it
 _LABEL_INCHES = 0.18
 _GREY = "0.3"
@@ -56,17 +57,27 @@ def mean_figure(means: list[Row], points: list[Row], metric: Metric, styling: St
     return _one_plot(rows, metric, styling, label, footnotes_on(shown), remark)
 
 
+def grid_capacity(styling: Styling) -> int:
+    """How many holograms a grid can show on one page."""
+    columns = _most_columns(styling)
+    return columns * int(_PAGE_INCHES / (styling.page_width / columns * _PANEL_SHAPE + 0.33))
+
+
+def _most_columns(styling: Styling) -> int:
+    return int(styling.page_width / _PANEL_INCHES)
+
+
 def grid_figure(points: list[Row], metric: Metric, styling: Styling) -> Figure:
     """A plot for each hologram, across the page, with one legend."""
     holograms = grouped(points, "hologram")
-    most = max(1, int(styling.page_width / _PANEL_INCHES + 1e-6))
+    most = _most_columns(styling)
     rows = math.ceil(len(holograms) / most)
     columns = math.ceil(len(holograms) / rows)
     side = (styling.page_width - _LABEL_INCHES) / columns
     titles = [textwrap.wrap(styling.label(name), int(side * LETTERS_AN_INCH) - 4) for (name,) in holograms]
     above = 0.1 + 0.11 * max(map(len, titles))
     tall = min(_PANEL_SHAPE * side, 1.7) + above + _TICKS_INCHES[1]
-    footnotes = footnotes_on(points)
+    footnotes, ringed = footnotes_on(points), _singled_out(points)
     with journal_figure(rows * tall + _LABEL_INCHES, width=styling.page_width) as figure:
         below = add_footer(figure, _legend(points, styling, footnotes, metric), footnotes)
         # Placed by hand, as solving the layout of so many plots takes seconds.
@@ -79,6 +90,7 @@ def grid_figure(points: list[Row], metric: Metric, styling: Styling) -> Figure:
             axes = figure.add_axes((left / width, bottom / height, wide / width, high / height))
             axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             _draw(axes, own, metric, styling, marker_size=2.5)
+            _ring(axes, [row for row in ringed if row["hologram"] == own[0]["hologram"]], metric, 5)
             axes.tick_params(labelsize=6, length=2, pad=1.5)
             axes.set_title("\n".join(titles[index]), size=7, pad=2, y=1)
         figure.supxlabel(_rate_label(points), size=8, y=(below + 0.03) / height)
@@ -107,6 +119,7 @@ def _one_plot(
     with journal_figure(_PLOT_SHAPE * styling.width, width=styling.width) as figure:
         axes = figure.subplots()
         _draw(axes, rows, metric, styling)
+        _ring(axes, _singled_out(rows), metric, _RING["markersize"])
         axes.set(xlabel=rate_label, ylabel=styling.relabelled(metric).axis)
         add_footer(figure, _legend(rows, styling, footnotes, metric), footnotes, remark, styling.height)
     return figure
@@ -122,8 +135,6 @@ def _draw(axes: Axes, rows: list[Row], metric: Metric, styling: Styling, marker_
         axes.plot(*_xy(curve, "bpp", name), linestyle=dashes, label=label, **style)
         if missed := [row for row in curve if row.get("status") == "unreachable"]:
             axes.plot(*_xy(missed, "bpp", name), **_HOLLOW, **style)
-    if ringed := _singled_out(rows):
-        axes.plot(*_xy(ringed, "bpp", name), color=_GREY, **_RING)
     if (ceiling := _ceiling(rows, metric)) is not None:
         axes.axhline(ceiling, **_CEILING)
     if name == "wrapped_phase_rmse":
@@ -142,6 +153,12 @@ def _draw(axes: Axes, rows: list[Row], metric: Metric, styling: Styling, marker_
         axes.ticklabel_format(axis="y", useOffset=False)
     if name in styling.limits:
         axes.set_ylim(*styling.limits[name])
+
+
+def _ring(axes: Axes, rows: list[Row], metric: Metric, size: float) -> None:
+    if rows:
+        style: dict[str, Any] = _RING | {"markersize": size}
+        axes.plot(*_xy(rows, "bpp", metric.name), color=_GREY, **style)
 
 
 def _legend(
@@ -178,8 +195,8 @@ def _legend(
 
 
 def _singled_out(rows: list[Row]) -> list[Row]:
-    """The reused points on curves that have others too, where a footnote alone would not say which."""
-    curves = grouped(({"hologram": "", **row} for row in rows), "hologram", "codec", "plane").values()
+    """The reused points of a codec that has others too, where a footnote alone would not say which."""
+    curves = grouped(rows, "codec", "plane").values()
     mixed = (curve for curve in curves if any(row.get("origin") != "reused" for row in curve))
     return [row for curve in mixed for row in curve if row.get("origin") == "reused"]
 

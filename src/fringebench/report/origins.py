@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from fringebench.report.rows import Row, grouped
 
-_SIGNS = "*†‡§¶"
 _WORDS = {"published": "published, not measured here", "precomputed": "precomputed, not decoded here"}
+# These have the same sign in every figure of a paper. Each source of reused points takes one of the others.
+_FIXED_SIGNS = {_WORDS["precomputed"]: "†", _WORDS["published"]: "‡"}
+_SIGNS = "*§¶"
 
 
 def origin_words(row: Row) -> str:
@@ -46,7 +48,7 @@ def footnotes_on(points: Iterable[Row]) -> Footnotes:
         for words in filter(None, said):
             if len(said) > 1:
                 words = _in_part(words, own)
-            repeats, index = divmod(len(by_words), len(_SIGNS))
-            sign = by_words.setdefault(words, _SIGNS[index] * (repeats + 1))
+            repeats, index = divmod(len(by_words.keys() - _FIXED_SIGNS), len(_SIGNS))
+            sign = by_words.setdefault(words, _FIXED_SIGNS.get(words, _SIGNS[index] * (repeats + 1)))
             signs[codec] = f"{signs[codec]},{sign}" if codec in signs else sign
     return Footnotes(signs, {sign: words for words, sign in by_words.items()})

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from fringebench.jobs.folder import RECORDS
-from fringebench.report.curves import corner_figure, curves_figure, grid_figure, mean_figure
+from fringebench.report.curves import corner_figure, curves_figure, grid_capacity, grid_figure, mean_figure
 from fringebench.report.rows import Row, finite, grouped
 from fringebench.report.styling import Styling
 from fringebench.stages.summary.answer import corner_rows
@@ -19,7 +19,6 @@ from fringebench.study.names import slug
 from fringebench.support.jsonfiles import read_json
 
 Drawings = dict[str, Callable[[], Figure]]  # by the file's name without its suffix
-_MOST_IN_A_GRID = 30  # what fits on a page
 
 
 def hologram_drawings(tables: Tables, scope: Scope, settings: Figures, folder: Path = Path()) -> Drawings:
@@ -42,6 +41,7 @@ def hologram_drawings(tables: Tables, scope: Scope, settings: Figures, folder: P
 def overview_drawings(tables: Tables, scope: Scope, styling: Styling) -> Drawings:
     """For every metric that several holograms have: the mean curves of each group, and the grid."""
     points, drawings = tables["rate_distortion"], Drawings()
+    most = grid_capacity(styling)
     for (name, group), means in grouped(tables["mean_curves"], "metric", "group").items():
         if group == "all" or len(scope.groups[group]) < len(scope.groups["all"]):
             metric = scope.metrics[name]
@@ -50,8 +50,8 @@ def overview_drawings(tables: Tables, scope: Scope, styling: Styling) -> Drawing
             drawings[stem] = partial(mean_figure, means, behind, metric, styling)
     for metric in scope.metrics.values():
         holograms = list(grouped(_scored(points, metric.name), "hologram").values())
-        for page, start in enumerate(range(0, len(holograms), _MOST_IN_A_GRID) if holograms[1:] else (), 1):
-            rows = [row for own in holograms[start : start + _MOST_IN_A_GRID] for row in own]
+        for page, start in enumerate(range(0, len(holograms), most) if holograms[1:] else (), 1):
+            rows = [row for own in holograms[start : start + most] for row in own]
             drawings[f"grid-{metric.name}" + f"-{page}" * (page > 1)] = partial(
                 grid_figure, rows, metric, styling
             )
