@@ -68,6 +68,11 @@ def test_the_runner_up_is_not_bold_where_the_best_has_no_bd_rate():
     assert rows_of(table_of(study(fair=[6], superb=[30])))["a"] == ["-50.0", "+6.00", "--", "+30.00*"]
 
 
+def test_nothing_is_bold_beside_a_better_curve_without_a_delta():
+    points = study(fair=[6]) + curve("short", 9, "a", rates=(1, 2))
+    assert rows_of(table_of(points))["a"] == ["-50.0", "+6.00", "--", "--"]
+
+
 def test_low_overlap_is_italic_only_in_the_delta_that_it_affects():
     assert re.findall(r"\\mathit\{(.*?)\}", table_of(study(near=[1], far=[12]))) == ["-75.0"]
 

@@ -21,7 +21,7 @@ def standings_of(deltas: list[Row], points: list[Row], groups: Groups, metric: M
     anchor = deltas[0]["anchor_codec"], deltas[0]["anchor_plane"]
     curves = list(grouped(deltas, "codec", "plane"))
     holograms = [name for (name,) in grouped(deltas, "hologram")]
-    lines = [_hologram_line(name, _columns(deltas, {name}), metric) for name in holograms]
+    lines = [_hologram_line(name, rows, metric) for (name,), rows in grouped(deltas, "hologram").items()]
     for group, names in sorted(groups.items(), key=lambda item: item[0] == "all"):
         members = set(names) & set(holograms)
         if group == "all" or members not in (set(), set(holograms)):
@@ -39,10 +39,15 @@ def _columns(deltas: list[Row], holograms: set[str]) -> Columns:
     return columns
 
 
-def _hologram_line(name: str, columns: Columns, metric: Metric) -> Line:
+def _hologram_line(name: str, deltas: list[Row], metric: Metric) -> Line:
+    columns = _columns(deltas, {name})
+    # A curve above the anchor's may be the best though it has no delta, so then none is called that.
+    is_open = any(row["above_anchor"] and all(row[delta] is None for delta in DELTAS) for row in deltas)
     notes = dict(zip(DELTAS, ("rate_note", "quality_note"), strict=True))
     cells = {
-        column: cell._replace(doubtful=bool(columns[column][name][notes[column[1]]]))
+        column: cell._replace(
+            best=cell.best and not is_open, doubtful=bool(columns[column][name][notes[column[1]]])
+        )
         for column, cell in _cells(columns, metric).items()
     }
     return Line(name, cells)
