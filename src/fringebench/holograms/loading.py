@@ -52,8 +52,8 @@ def load(path: Paths, **described: Any) -> Hologram:
 
     Args:
         path: a file, a folder, a zip archive or a list of files.
-        described: the keys of a hologram in a study. `pitch` and `wavelength` (metres, or with a unit), `method`
-            and the other settings; `variable`, `layout` and `kind` where the files leave them open;
+        described: the keys of a hologram in a study. `pitch` and `wavelength` (metres, or with a unit),
+            `method` and the other settings; `variable`, `layout` and `kind` where the files leave them open;
             `phase_shifts`; `phase_period` and `inverted` for a stored phase; `pleno` and `revision` for the
             JPEG Pleno catalogue; and `frame` for one frame of a sequence, counted from 0.
     """

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.coding.plugins.precomputed import Delivery
-from fringebench.holograms.kinds import KINDS
 from fringebench.holograms.layouts import ROLES, match_roles
 from fringebench.holograms.loading import files_of
 from fringebench.study.codecs import StudyCodec
@@ -149,10 +148,6 @@ def _point(
     if not bitstream.is_file() or not bitstream.stat().st_size:
         fault = "is empty" if bitstream.is_file() else "is not a file"
         raise FringebenchError(f"{bitstream} {fault}, so it has no rate. Give all that the decoder reads.")
-    if options.phase_period is not None and KINDS[hologram.source.kind].phase_only:
-        raise FringebenchError(
-            f"{hologram.name} is decoded in its own units, or as a complex field. Remove phase_period."
-        )
     source, files = hologram.source, [bitstream, *files_of(decoded)]
     try:
         checksums = {str(file): ledger.checksum(file) for file in files}

@@ -60,9 +60,9 @@ def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Holog
     Args:
         name: a built-in scene, a PLY file, a picture, or a list of pictures from near to far.
         folder: what paths are relative to.
-        options: `size` (samples), `colour`, `seed`, `kind`, `depth_map`, `disparity`, `method` and the settings
-            of views; `scene_distance`, `scene_depth`, `pitch` and `wavelength` (metres, or with a unit); for
-            the kind `phase` also `algorithm`, `iterations`, `phase_period` and `inverted`.
+        options: `size` (samples), `colour`, `seed`, `kind`, `depth_map`, `disparity`, `method` and the
+            settings of views; `scene_distance`, `scene_depth`, `pitch` and `wavelength` (metres, or with a
+            unit); for the kind `phase` also `algorithm`, `iterations`, `phase_period` and `inverted`.
     """
     plan = _plan(name, Path(folder), options)
     description, kind = plan.description, KINDS[plan.options.kind]
