@@ -38,7 +38,8 @@ def intact(codec):
 
 def mutated(content, rng):
     """One to four edits, half of them among the first bytes, where the headers are."""
-    content = bytearray(content)
+    # Half of the streams keep their length, or most would get no further than a check of it.
+    content, kinds = bytearray(content), rng.choice([4, 8])
     for _ in range(rng.randint(1, 4)):
         place = rng.randrange(1 + min(len(content), rng.choice([32, len(content)])))
         old = content[place] if place < len(content) else 0
@@ -52,7 +53,7 @@ def mutated(content, rng):
                 (rng.randint(1, 8), b""),
                 (run := rng.randint(2, 200), rng.choice([b"\0", b"\xff"]) * run),
                 (len(content), rng.randbytes(rng.choice([0, 100]))),
-            ]
+            ][:kinds]
         )
         content[place : place + removed] = added
     return bytes(content)

@@ -3,6 +3,7 @@
 Block coefficients are laid out like the samples: block by block, with a block's frequencies in rising order.
 """
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -73,12 +74,31 @@ def _staggered_windows(blocks: int, size: int) -> tuple[np.ndarray, np.ndarray]:
     return (zaks.conj() * (-1) ** place).astype(np.complex64), phases.astype(np.complex64)
 
 
-def _staggered_factors(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Both axes' windows, the gain that makes the two lattices a tight frame, and the phases."""
-    (down, row_phases), (across, col_phases) = _staggered_windows(*shape[:2]), _staggered_windows(*shape[2:])
-    down = down[..., None, None]
-    power = abs(down[0]) ** 2 * (abs(across[0]) ** 2 / 2) + abs(down[1]) ** 2 * (abs(across[1]) ** 2 / 2)
-    return down, across, 1 / np.sqrt(power), row_phases[..., None, None] * col_phases
+def _staggered_factors(shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Both axes' windows, and the gain that makes the two lattices a tight frame."""
+    down, across = _staggered_windows(*shape[:2])[0][..., None, None], _staggered_windows(*shape[2:])[0]
+    power = abs(down[0]) ** 2 * (2 * abs(across[0]) ** 2)
+    power += abs(down[1]) ** 2 * (2 * abs(across[1]) ** 2)
+    # The second lattice goes to the imaginary parts.
+    return down, across * np.array([1, 1j], np.complex64)[:, None, None], 1 / np.sqrt(power, out=power)
+
+
+def _conjugate(spectrum: np.ndarray) -> np.ndarray:
+    """The Zak transform whose staggered coefficients are the conjugates of this one's.
+
+    Real parts can so be taken before the last Fourier transforms, which then serve both lattices at once.
+    """
+    shape, result = spectrum.shape, spectrum.reshape(math.prod(spectrum.shape[:2]), -1)
+    for axis, (blocks, size) in enumerate((shape[:2], shape[2:])):
+        block, place = (blocks // 2 - np.arange(blocks)) % blocks, (size // 2 - 1 - np.arange(size)) % size
+        result = result.take((size * block[:, None] + place).ravel(), axis)
+    if (shape[1] + shape[3]) % 4:
+        np.negative(result, out=result)
+    return np.conj(result, out=result).reshape(shape)
+
+
+def _staggered_phases(shape: tuple[int, ...]) -> np.ndarray:
+    return _staggered_windows(*shape[:2])[1][..., None, None] * _staggered_windows(*shape[2:])[1]
 
 
 def staggered(field: np.ndarray, size: Size) -> np.ndarray:
@@ -89,32 +109,37 @@ def staggered(field: np.ndarray, size: Size) -> np.ndarray:
     both axes, and keeps one real number of each coefficient, as offset QAM does in one dimension. The first
     lattice gives the real parts of the result and the second the imaginary. Sizes and counts must be even.
     """
-    spectrum = scipy.fft.fftn(_blocks(field, size), axes=(0, 2))
-    down, across, gain, phases = _staggered_factors(spectrum.shape)
-    spectrum *= gain
-    result = np.empty(spectrum.shape, np.complex64)
-    for lattice, part in enumerate((result.real, result.imag)):
-        blocks = spectrum * down[lattice]
-        blocks *= across[lattice]
-        blocks = scipy.fft.ifftn(blocks, axes=(0, 2), overwrite_x=True)
-        blocks = scipy.fft.fftn(blocks, axes=(1, 3), norm="ortho", overwrite_x=True)
-        blocks *= phases
-        part[...] = blocks.real
-    return result.reshape(field.shape)
+    first = scipy.fft.fftn(_blocks(field, size), axes=(0, 2))
+    down, across, gain = _staggered_factors(first.shape)
+    first *= gain
+    second = first * down[1]
+    second *= across[1]
+    first *= down[0]
+    first *= across[0]
+    blocks = _conjugate(first - second)
+    blocks += first
+    blocks += second
+    blocks = scipy.fft.ifftn(blocks, axes=(0, 2), overwrite_x=True)
+    blocks = scipy.fft.fftn(blocks, axes=(1, 3), norm="ortho", overwrite_x=True)
+    blocks *= _staggered_phases(blocks.shape)
+    return blocks.reshape(field.shape)
 
 
 def inverse_staggered(coefficients: np.ndarray, size: Size) -> np.ndarray:
-    parts = _blocks(coefficients, size)
-    down, across, gain, phases = _staggered_factors(parts.shape)
-    spectrum = np.zeros(parts.shape, np.complex64)
-    for lattice, part in enumerate((parts.real, parts.imag)):
-        blocks = scipy.fft.ifftn(part * phases.conj(), axes=(1, 3), norm="ortho", overwrite_x=True)
-        blocks = scipy.fft.fftn(blocks, axes=(0, 2), overwrite_x=True)
-        blocks *= down[lattice].conj()
-        blocks *= across[lattice].conj()
-        spectrum += blocks
-    spectrum *= gain
-    return scipy.fft.ifftn(spectrum, axes=(0, 2), overwrite_x=True).reshape(coefficients.shape)
+    blocks = _blocks(coefficients, size)
+    blocks = blocks * _staggered_phases(blocks.shape).conj()
+    blocks = scipy.fft.ifftn(blocks, axes=(1, 3), norm="ortho", overwrite_x=True)
+    blocks = scipy.fft.fftn(blocks, axes=(0, 2), overwrite_x=True)
+    down, across, gain = _staggered_factors(blocks.shape)
+    mirrored = _conjugate(blocks)
+    second = blocks - mirrored
+    blocks += mirrored
+    for lattice, spectrum in enumerate((blocks, second)):
+        spectrum *= down[lattice].conj()
+        spectrum *= across[lattice].conj()
+    blocks += second
+    blocks *= gain
+    return scipy.fft.ifftn(blocks, axes=(0, 2), overwrite_x=True).reshape(coefficients.shape)
 
 
 def _lap(blocks: np.ndarray, sign: int, bend: float) -> None:

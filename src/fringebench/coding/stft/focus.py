@@ -1,6 +1,7 @@
 """The encoder's choice of a domain for one channel, by estimated rate and distortion."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -108,8 +109,11 @@ class Search:
             self._shape, self._read_is_complex = field.shape, np.iscomplexobj(field)
             share = sum(piece.size for piece in pieces) / field.size
             self._price = estimates.price_for(survey(pieces, Choice(COSINE, 32, 32)), self._bits * share)
-        choice = Chooser(pieces, self._price).from_scratch()
-        plan = Plan(fold, domain, choice, _survey(field, choice))
+        chooser = Chooser(pieces, self._price)
+        choice = chooser.from_scratch()
+        plan = Plan(
+            fold, domain, choice, chooser.counts(choice) if pieces[0] is field else _survey(field, choice)
+        )
         # A better plan buys less distortion with the same bits, so the lowest price is the truest.
         self._price = min(self._price, estimates.price_for(plan.counts, self._bits))
         return plan
@@ -156,6 +160,7 @@ class Search:
         reach = np.inf if patches[0][0] is field else 2 * _MARGIN
         del field
 
+        @lru_cache(maxsize=3)  # a step forward is followed by a look back
         def refocused(change: float) -> Chooser:
             lens = Domain(
                 PROPAGATED, (sign * change * unit[0], sign * change * unit[1]), plan.domain.obliquity
@@ -163,7 +168,7 @@ class Search:
             pieces = parallel_map(lambda patch: prepare(patch[0].copy(), UNFOLDED, lens)[patch[1]], patches)
             return Chooser(pieces, self._price)
 
-        change, choice, best = 0.0, plan.choice, refocused(0)
+        change, choice, best = 0.0, plan.choice, refocused(0.0)
         stride = min(max(16, choice.rows * choice.cols / 4), 128.0)
         for _ in range(_MOST_REFINEMENTS):
             trials = ((c, refocused(c)) for c in (change + stride, change - stride) if abs(c) <= reach)
@@ -171,7 +176,7 @@ class Search:
             for trial_change, trial in trials:
                 worst = max(worst, trial.cost(choice))
                 if trial.cost(choice) < before:
-                    change, best, choice = trial_change, trial, trial.improve(choice)
+                    change, best, choice = trial_change, trial, trial.resize(choice)
                     break
             else:
                 if worst < (1 + _FLAT) * before or stride <= SHEAR_UNIT:

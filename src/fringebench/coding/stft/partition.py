@@ -70,18 +70,21 @@ class Chooser:
 
     def __init__(self, pieces: Sequence[np.ndarray], price: float) -> None:
         self._pieces, self._price = pieces, price
-        self._costs: dict[Basis, float] = {}
-        self._families = (COSINE, STAGGERED, GABOR) if np.iscomplexobj(pieces[0]) else (COSINE,)
+        self._counts: dict[Basis, np.ndarray] = {}
+        self._families = (STAGGERED, COSINE, GABOR) if np.iscomplexobj(pieces[0]) else (COSINE,)
+
+    def counts(self, choice: Choice) -> np.ndarray:
+        basis = fitted(choice, self._pieces[0])
+        if basis not in self._counts:
+            self._counts[basis] = survey(self._pieces, choice)
+        return self._counts[basis]
 
     def cost(self, choice: Choice) -> float:
-        basis = fitted(choice, self._pieces[0])
-        if basis not in self._costs:
-            self._costs[basis] = estimates.cost(survey(self._pieces, choice), self._price)
-        return self._costs[basis]
+        return estimates.cost(self.counts(choice), self._price)
 
     def from_scratch(self) -> Choice:
         """The best of a few far-apart sizes: the cost can have more than one dip."""
-        starts = [Choice(family, side, side) for family in self._families[:2] for side in (8, 64)]
+        starts = [Choice(self._families[0], side, side) for side in (8, 64)]
         return self.improve(min(starts, key=self.cost))
 
     def improve(self, choice: Choice, oblong: bool = False) -> Choice:
@@ -93,6 +96,10 @@ class Chooser:
         is_like_picture = choice.family == COSINE and choice.rows * choice.cols <= 64 * 64
         return min(choice, choice._replace(family=WAVELET), key=self.cost) if is_like_picture else choice
 
+    def resize(self, choice: Choice) -> Choice:
+        """Go downhill in size alone."""
+        return self._descend(choice, 1, 1)
+
     def polish(self, choice: Choice) -> Choice:
         """Try the sizes between the powers of two, which is all that `improve` knows."""
         if choice.family == WAVELET:
@@ -101,10 +108,13 @@ class Chooser:
         return min(near, key=self.cost)
 
     def _improve_blocks(self, choice: Choice, oblong: bool) -> Choice:
-        choice = self._descend(choice, 1, 1)
-        other = min((choice._replace(family=family) for family in self._families), key=self.cost)
+        choice = self.resize(choice)
+        # Gabor's basis beats the staggered one only where blocks are tiny, or too few to come in pairs.
+        is_apt = choice.rows <= 4 or 4 * choice.rows > len(self._pieces[0])
+        families = self._families if is_apt else (choice.family, *self._families[:2])
+        other = min((choice._replace(family=family) for family in families), key=self.cost)
         if other != choice:
-            choice = self._descend(other, 1, 1)
+            choice = self.resize(other)
         return self._descend(self._descend(choice, 1, 0), 0, 1) if oblong else choice
 
     def _descend(self, choice: Choice, rows: int, cols: int) -> Choice:
