@@ -15,6 +15,9 @@ from fringebench.coding.byte_reader import DamagedStream
 from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.coding.stft import bases, halo
+from fringebench.coding.stft.partition import Choice, fitted
+from fringebench.coding.stft.regions import COSINE, WAVELET
+from fringebench.coding.stft.stream import is_possible
 from fringebench.holograms.synthesis.scenes import describe
 
 RATES = (0.1, 0.25, 0.5, 1, 2, 4)
@@ -137,6 +140,17 @@ def test_any_shape_comes_back(shape, parts):
     decoded = fb.decode(fb.encode(samples, codec="stft", bitrate=12 * len(parts))).data
     assert (decoded.shape, decoded.dtype.kind) == (shape, samples.dtype.kind)
     assert snr(samples, decoded) > 8 * DB_PER_BIT
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.complex64])
+def test_every_basis_that_the_encoder_can_pick_is_one_that_the_decoder_takes(dtype):
+    is_complex = dtype is np.complex64
+    for side in (*range(1, 150), 257, 641, 1279):
+        samples = np.empty((side, side), dtype)
+        for family in range(4) if is_complex else (COSINE, WAVELET):
+            for size in (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 2048):
+                basis = fitted(Choice(family, size, size), samples)
+                assert is_possible(basis.family, basis.size, samples.shape, is_complex), (side, basis)
 
 
 @pytest.mark.parametrize("scale", [2.0**-90, 2.0**90])

@@ -90,9 +90,10 @@ def fixed_inputs(layout: Layout, lines: int, length: int) -> tuple[np.ndarray, n
         layout.channel > 0,
         line == 0,
     )
-    columns = (
+    columns: tuple[np.ndarray | int, ...] = (
         *places(lines, layout.height),
-        *map(octaves, (np.minimum(line // layout.height, 3), layout.height, layout.width, line)),
+        *(octaves(np.minimum(line // layout.height, 3)), octaves(layout.height), octaves(layout.width)),
+        octaves(line),
         *(2 * INPUT_UNIT * flag for flag in flags),
         8 * INPUT_UNIT,
     )
@@ -102,7 +103,7 @@ def fixed_inputs(layout: Layout, lines: int, length: int) -> tuple[np.ndarray, n
 
 
 @inlined
-def log(number: int) -> int:
+def log(number: int) -> np.int32:
     """1024 log2, straight between powers of two. A float32 holds a number up to 2**24 exactly."""
     return (np.float32(min(number, 1 << 24)).view(np.int32) >> 13) - (127 << 10)
 

@@ -20,6 +20,7 @@ from fringebench.coding.stft.regions import (
     shape_of,
     split,
 )
+from fringebench.coding.stft.stream import is_possible
 from fringebench.support.threads import parallel_map
 
 _REGION_BITS = 120  # a region's header, and the first line, which has no context
@@ -54,10 +55,11 @@ def fitted(choice: Choice, samples: np.ndarray) -> Basis:
     if choice.family == WAVELET:
         return Basis(WAVELET, (1, multiple))
     if choice.family == STAGGERED:
-        if min(rows, cols) < _LEAST_STAGGERED:
-            return fitted(choice._replace(family=GABOR), samples)
-        pairs = _fit(rows, 2 * max(2, choice.rows), 4), _fit(cols, 2 * max(2, choice.cols), 4)
-        return Basis(STAGGERED, (pairs[0] // 2, pairs[1] // 2))
+        if min(rows, cols) >= _LEAST_STAGGERED:
+            size = _fit(rows, 2 * max(2, choice.rows), 4) // 2, _fit(cols, 2 * max(2, choice.cols), 4) // 2
+            if is_possible(STAGGERED, size, (rows, cols), is_complex=True):
+                return Basis(STAGGERED, size)
+        choice = choice._replace(family=GABOR)
     return Basis(choice.family, (_fit(rows, choice.rows, 1), _fit(cols, choice.cols, multiple)))
 
 
