@@ -73,6 +73,19 @@ def test_a_changed_file_that_a_codec_may_load_is_named(bench):
     assert "table-3.npy, beside the codec 'mine', changed" in bench.run("--dry-run").stderr
 
 
+def test_an_edit_while_the_study_runs_leaves_no_result_under_the_old_identity(bench):
+    """Else undoing the edit would bring back scores of the other weights."""
+    code = bench.folder / "codec/mine.py"
+    retrain = (
+        '        __import__("shutil").copy(HERE / ".new.npy", HERE / ("weights" + ".npy"))\n        gain ='
+    )
+    code.write_text(code.read_text().replace("        gain =", retrain))
+    np.save(bench.folder / "codec/.new.npy", 2.0)
+    assert "weights.npy has changed since this run began" in bench.run(*TABLES_ONLY, status=1).stderr
+    np.save(bench.folder / "codec/weights.npy", 1.0)
+    assert costly(bench.forecast()["jobs"]) == ONE_POINT
+
+
 def test_swapped_names_take_their_results_along(finished, bench):
     codecs = bench.study["codecs"]
     bench.study["codecs"] = {"mine": {"type": "jpeg2000"}, "jpeg2000": codecs["mine"]}

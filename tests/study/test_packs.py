@@ -3,6 +3,7 @@
 import copy
 import getpass
 import json
+import os
 import shutil
 import socket
 import zipfile
@@ -13,7 +14,8 @@ from studies import TABLES_ONLY, Workbench, costly, counting_study, scores, spec
 
 from fringebench.jobs import pack as packs
 from fringebench.jobs.packing import pack_results
-from fringebench.jobs.reuse import open_source
+from fringebench.jobs.record import Record
+from fringebench.jobs.reuse import discrepancies, open_source
 from fringebench.support.errors import FringebenchError
 
 
@@ -161,6 +163,12 @@ def first(index, rule="encode"):
         (lambda index, _: first(index)["result"]["scores"].update(bpp="=1+1"), "no number"),
         (lambda index, _: first(index, "decode")["result"]["scores"].update(codec=1), "no number"),
         (lambda index, _: first(index, "reference_view")["result"].pop("clip"), "has no clip"),
+        (lambda index, _: first(index, "reference_view")["result"].update(clip=[]), "wrong type"),
+        (lambda index, _: first(index)["result"].update(times={"encode_seconds": "x"}), "wrong type"),
+        (lambda index, _: first(index)["result"].update(failure=None), "wrong type"),
+        (lambda index, _: first(index, "decode")["result"].update(frame_count=0), "wrong type"),
+        (lambda index, _: first(index, "score_view")["result"]["scores"].update(psnr=10**400), "no number"),
+        (lambda index, _: first(index, "score_view")["result"]["scores"].update(status="ok"), "no number"),
         (lambda index, members: members.pop(first(index)["files"]["bitstream"]["path"]), "is missing"),
         (lambda _, members: members.update(filler=bytes(120 * 10**6)), "too large"),
     ],
@@ -168,6 +176,41 @@ def first(index, rule="encode"):
 def test_a_bad_pack_is_refused_by_cause(ours, change, cause):
     with pytest.raises(FringebenchError, match=cause):
         open_source(edited(ours.folder / "whole.zip", change), {})
+
+
+def test_a_pack_that_could_unpack_without_bound_is_refused(ours):
+    with zipfile.ZipFile(ours.folder / "scores.zip", "a", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("more", "text")
+    with pytest.raises(FringebenchError, match="zipped again"):
+        open_source(ours.folder / "scores.zip", {})
+
+
+def test_what_is_no_record_in_a_source_folder_is_passed_over(theirs, tmp_path):
+    source = shutil.copytree(theirs.results, tmp_path / "source")
+    folder = source / "work/records/encode"
+    os.mkfifo(folder / "pipe.json")
+    (folder / "deep.json").write_text("[" * 10**5)
+    old = {"format": 1, "result": {}, "recipe": {"settings": {"hologram": {"source": {}}, "codec": {}}}}
+    (folder / "dice/mine/hologram/old.json").write_text(json.dumps(old))
+    assert len(open_source(source, {}).finished) == len(open_source(theirs.results, {}).finished)
+
+
+def test_verifying_sees_a_frames_score_and_one_that_was_slipped_in():
+    def record(scores, frame):
+        return Record({}, {}, {"scores": {"snr": 9.0, **scores}, "frames": [{"snr": frame}]}, {})
+
+    assert list(discrepancies(record({"bpp": 0.1}, 12.0), record({}, 9.0))) == [
+        "snr of frame 0 is 9.0 here, and 12.0 in the source",
+        "bpp is None here, and 0.1 in the source",
+    ]
+
+
+def test_other_metrics_and_weights_that_a_pack_cannot_vouch_for_are_named(ours):
+    ours.study["metrics"] = {"ms_ssim": {}}
+    np.save(ours.folder / "codec/table-3.npy", 1)
+    told = ours.run("--dry-run").stderr
+    assert "it has other `metrics`" in told
+    assert "'mine' do not record table-3.npy. " in told
 
 
 def test_other_files_are_refused_and_leave_no_results_folder(ours, cli):

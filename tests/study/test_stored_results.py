@@ -49,6 +49,10 @@ def test_every_costly_job_is_taken_over_even_under_a_new_name(every_stage):
     assert costly(every_stage.forecast()["jobs"]).keys() == GATHERING
 
 
+def test_weights_that_format_1_did_not_record_are_named(every_stage):
+    assert "'coarse' do not record step.npy" in every_stage.run("--dry-run").stderr
+
+
 def test_what_is_stale_or_damaged_is_not_taken_over(every_stage):
     every_stage.study["codecs"]["coarse"]["finest"] = 0.02
     (every_stage.results / "bitstreams/cell/hevc/hologram/3.fbh").write_bytes(b"")

@@ -55,8 +55,8 @@ def remove_partial_files(folders: Iterable[Path]) -> None:
 def read_stored(path: Path) -> dict[str, Any] | None:
     """One of the folder's JSON files; None if it is missing or damaged, as it is then made again."""
     try:
-        content = read_json(path)
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):
+        content = read_json(path) if path.is_file() else None  # a pipe would never end
+    except (FileNotFoundError, ValueError, RecursionError):
         return None
     if not isinstance(content, dict) or not isinstance(content.get("format"), int):
         return None

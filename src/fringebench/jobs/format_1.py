@@ -105,7 +105,7 @@ def migrated(
     """
     known: Known = defaultdict(list)
     for record in current:
-        if record.format_1_digest:
+        if record.format_1_digest and "hologram" in record.wildcards:
             known[record.rule, record.wildcards["hologram"]].append(record)
     by_rule = defaultdict(list)
     for location, content in old.items():
@@ -117,7 +117,7 @@ def migrated(
         for location, values, content in by_rule[rule] * (2 if rule == "reference_view" else 1):
             try:
                 new = None if location in made else _translated(results, rule, values, content, known, codecs)
-            except (KeyError, TypeError, ValueError):
+            except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
                 continue
             if new:
                 made[location] = new
@@ -190,7 +190,7 @@ def _settings(rule: str, old: dict[str, Any], codecs: Mapping[str, Any]) -> dict
 def _checksum_if_intact(path: Path, bpp: float) -> str:
     """Format 1 kept no checksum of a bitstream. The file's own, and the rate in the record, stand in."""
     try:
-        stream = path.read_bytes()
+        stream = path.read_bytes() if path.is_file() else b""
         header, frames = unpack(stream)
     except (OSError, FringebenchError):
         return "lost"

@@ -79,11 +79,19 @@ def read_pack(path: Path) -> Collection:
         raise FringebenchError(f"{path} is not a pack. Give a file that `fringebench pack` wrote.")
     with _refusing(path):
         archive = zipfile.ZipFile(path)
+        if any(member.header_offset < 0 for member in archive.infolist()):
+            raise ValueError("a part of it is missing")
         sizes = {member.filename: member.file_size for member in archive.infolist()}
         if INDEX not in sizes:
             raise FringebenchError(
                 f"{path} is not a pack: it has no {INDEX}. Make one with `fringebench pack`."
             )
+        # Python sets no bound on what the other methods unpack at once.
+        if {member.compress_type for member in archive.infolist()} - {
+            zipfile.ZIP_STORED,
+            zipfile.ZIP_DEFLATED,
+        }:
+            raise FringebenchError(f"{path} was zipped again by another method. Ask for the pack as it was.")
         room = MOST_INDEX_BYTES + MOST_GROWTH * path.stat().st_size
         if sizes[INDEX] > MOST_INDEX_BYTES or sum(sizes.values()) > room:
             raise FringebenchError(
@@ -111,6 +119,6 @@ def _refusing(path: object) -> Iterator[None]:
         raise
     except (
         *(zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError),
-        *(KeyError, TypeError, ValueError),
+        *(KeyError, OverflowError, TypeError, ValueError),
     ) as error:
         raise FringebenchError(f"{path} is damaged: {str(error)[:200]}. Fetch it again.") from None

@@ -34,6 +34,15 @@ def described(value: Any) -> Any:
     return {key: described(item) for key, item in value.items() if item is not None}
 
 
+def texts_in(settings: Any) -> Iterator[str]:
+    """Every string in a recipe's settings, and so every checksum."""
+    if isinstance(settings, str):
+        yield settings
+    elif isinstance(settings, list | dict):
+        for item in settings.values() if isinstance(settings, dict) else settings:
+            yield from texts_in(item)
+
+
 def differences(before: Mapping[str, Any], now: Mapping[str, Any], depth: int = 2) -> Iterator[str]:
     """The keys whose values differ, such as `codec options`, down to `depth` levels."""
     for key in sorted(before.keys() | now.keys()):

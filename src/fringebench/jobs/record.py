@@ -76,7 +76,8 @@ class Record:
             record = cls(**given)
             parts = (record.recipe["settings"], record.result, record.usage, record.wildcards)
             paths = [PurePosixPath(file.path) for file in record.files.values()]
-            if not all(isinstance(part, dict) for part in parts) or not record.key:
+            is_sound = isinstance(record.recipe["revision"], int) and "\0" not in "".join(map(str, paths))
+            if not (is_sound and all(isinstance(part, dict) for part in parts) and record.key):
                 raise TypeError("a field has the wrong type")
         except (AttributeError, KeyError, TypeError) as error:
             raise ValueError(f"a record is incomplete ({error})") from None

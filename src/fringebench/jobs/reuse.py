@@ -15,6 +15,7 @@ from fringebench.jobs.pack import read_pack
 from fringebench.jobs.recipe import differences
 from fringebench.jobs.record import Record
 from fringebench.jobs.survey import Survey, revision_reason
+from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError
 
 # How far a score may move: for the same bitstream, and for one that another processor coded otherwise.
@@ -64,6 +65,12 @@ def _mismatches(survey: Survey, source: Collection) -> Iterator[tuple[Job[Any], 
         ):
             theirs[str(finished.record.recipe["settings"]["codec"].get("type"))].append(finished.record)
     identities = {finished.record.identity for finished in source.finished}
+    views = (finished.record for finished in source.finished if finished.record.rule == "score_view")
+    metrics = {digest_of(record.recipe["settings"].get("metrics")) for record in views}
+
+    def metrics_differ(job: Job[Any]) -> bool:
+        return bool(metrics) and digest_of(job.recipe["settings"].get("metrics")) not in metrics
+
     for job in survey.pending:
         if job.rule == "encode" and job.identity not in identities:
             if why := _why_not(job, theirs[job.settings.codec.type]):
@@ -71,7 +78,10 @@ def _mismatches(survey: Survey, source: Collection) -> Iterator[tuple[Job[Any], 
         elif job.rule == "score_view" and job.identity not in identities:
             decoding = survey.match(job.after[0])
             if decoding and decoding.reused_from == source.name:
-                yield job, "it has other views (viewpoint, distance or way of viewing)"
+                if metrics_differ(job):
+                    yield job, "it has other `metrics`, and a view is scored by all at once"
+                else:
+                    yield job, "it has other views (viewpoint, distance or way of viewing)"
 
 
 def _why_not(job: Job[Any], candidates: Sequence[Record]) -> str | None:
@@ -127,12 +137,23 @@ def discrepancies(claimed: Record, measured: Record) -> Iterator[str]:
         yield f"it failed here: {measured.failure}"
         return
     tolerance = _SAME_STREAM if claimed.bitstream == measured.bitstream else _OTHER_STREAM
-    before, now = claimed.result["scores"], measured.result["scores"]
-    for name in [name for name in now if name not in _NOT_SCORES]:
-        old, new = before.get(name), now[name]
-        close = isinstance(old, int | float) and isinstance(new, int | float)
-        if old != new and not (close and math.isclose(old, new, rel_tol=tolerance, abs_tol=tolerance / 5)):
+    before, now = _scores_of(claimed), _scores_of(measured)
+    # Also a score that only the source has: in the tables it would overwrite another job's.
+    for name in [name for name in now | before if name not in _NOT_SCORES]:
+        old, new = before.get(name), now.get(name)
+        if isinstance(old, int | float) and isinstance(new, int | float):
+            agree = math.isclose(old, new, rel_tol=tolerance, abs_tol=tolerance / 5)
+        else:
+            agree = old == new
+        if not agree:
             yield f"{name} is {new} here, and {old} in the source"
+
+
+def _scores_of(record: Record) -> dict[str, Any]:
+    frames = enumerate(record.result.get("frames", ()))
+    return record.result["scores"] | {
+        f"{name} of frame {index}": score for index, scores in frames for name, score in scores.items()
+    }
 
 
 def _point_of(job: Job[Any]) -> tuple[str, ...]:

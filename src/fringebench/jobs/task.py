@@ -14,7 +14,7 @@ from typing import Any, Generic
 from fringebench.jobs.job import Settings
 from fringebench.jobs.recipe import Recipe
 from fringebench.jobs.record import Record, StoredFile
-from fringebench.support.checksums import file_sha256
+from fringebench.support.checksums import Stamp, file_sha256
 from fringebench.support.errors import FringebenchError
 from fringebench.support.shutdown import skip_last_collection
 from fringebench.support.threads import limit_threads
@@ -31,6 +31,13 @@ class Order:
     wildcards: Mapping[str, str]
     files: Mapping[str, str]  # the outputs that the record lists, by name
     checked: tuple[str, ...]  # those of them that get a checksum
+    reads: Mapping[str, Stamp]  # the user's files whose content is in the recipe, by path
+
+    def require_unchanged(self) -> None:
+        """The recipe was made when the run began, which may be days ago."""
+        for path, stamp in self.reads.items():
+            if not stamp.holds_for(Path(path)):
+                raise FringebenchError(f"{path} has changed since this run began. Run again.")
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,7 @@ def run(function: Callable[[Task[Any]], Result | None], snakemake: Any) -> None:
     record = outputs.pop("record", None)
     task = Task(order.settings, _named(snakemake.input), outputs)
     with _job(snakemake) as meter:
+        order.require_unchanged()
         result = function(task) or {}
         if record:
             _record(order, task, result, meter.read()).write(record)
@@ -106,6 +114,7 @@ def _named(inputs: Any) -> dict[str, Any]:
 
 
 def _record(order: Order, task: Task[Any], result: Result, usage: Mapping[str, float]) -> Record:
+    order.require_unchanged()
     # A step that gathers may write more than its rule can name beforehand, and then says so.
     files = {path: StoredFile(path) for path in result.pop("further_files", ())}
     for name, path in order.files.items():

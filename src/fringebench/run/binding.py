@@ -190,7 +190,8 @@ class Binding:
         from fringebench.run.stamps import Stamps
 
         self._has_paths, self._session.layout = True, Layout(outputs)
-        self._plan.add_orders(list(self._session.jobs.values()), self._session.layout)
+        stamps = self._session.study.ledger.stamps
+        self._plan.add_orders(list(self._session.jobs.values()), self._session.layout, stamps)
         self._workflow.around_graph(
             self._prepare,
             self._is_pending,

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,12 +10,15 @@ from typing import Any, NamedTuple
 
 from fringebench.jobs.job import Cost, Job, job_key
 from fringebench.jobs.layout import Layout
+from fringebench.jobs.recipe import texts_in
 from fringebench.jobs.task import Order
 from fringebench.stages.benchmark.matrix import HologramAxes
+from fringebench.support.checksums import Stamp
 from fringebench.support.files import write_bytes
 
 _SPARE_TIME = 4  # a cluster kills a job that outlasts its estimate, and ours are rough
 _START_UP_MINUTES = 5
+_WRITTEN = (".log", ".out", ".txt", ".csv", ".json")  # a command may name such a file in order to write it
 _POINT = ("hologram", "codec", "plane", "bitrate")
 
 
@@ -45,10 +49,26 @@ class Plan:
                 plan.views.setdefault(job_key("render_views", point), []).append(job.key)
         return plan
 
-    def add_orders(self, jobs: Sequence[Job[Any]], layout: Layout) -> None:
+    def add_orders(self, jobs: Sequence[Job[Any]], layout: Layout, stamps: Mapping[str, Stamp]) -> None:
+        """`stamps` are those of the files that the study names, by path."""
+        holding = defaultdict(list)
+        for path, stamp in stamps.items():
+            if not path.endswith(_WRITTEN):
+                holding[stamp.sha256].append(path)
+        reads: dict[tuple[str, ...], Mapping[str, Stamp]] = {}  # shared, to keep the plan's file small
         for job in jobs:
-            order = Order(job.recipe, job.settings, job.wildcards, layout.recorded(job), job.step.checked)
-            self.orders[job.key] = order
+            texts = () if job.step.gathers else texts_in(job.recipe["settings"])
+            checksums = tuple(text for text in texts if text in holding)
+            if checksums not in reads:
+                reads[checksums] = {path: stamps[path] for one in checksums for path in holding[one]}
+            self.orders[job.key] = Order(
+                job.recipe,
+                job.settings,
+                job.wildcards,
+                layout.recorded(job),
+                job.step.checked,
+                reads[checksums],
+            )
 
     def pending_views(self, point: Mapping[str, str]) -> list[str]:
         return [key for key in self.views.get(job_key("render_views", point), ()) if key in self.pending]

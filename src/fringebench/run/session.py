@@ -8,7 +8,7 @@ from typing import Any
 
 from fringebench.jobs import arranging, reuse
 from fringebench.jobs.finished import Collection as Source
-from fringebench.jobs.finished import read_folder, read_superseded
+from fringebench.jobs.finished import InFolder, read_folder, read_superseded
 from fringebench.jobs.folder import (
     LEDGER,
     PLAN,
@@ -21,7 +21,7 @@ from fringebench.jobs.folder import (
 from fringebench.jobs.job import Cost, Job
 from fringebench.jobs.layout import Layout
 from fringebench.jobs.record import RESULTS_FORMAT, Record
-from fringebench.jobs.survey import Surveyor
+from fringebench.jobs.survey import Survey, Surveyor
 from fringebench.run.forecast import disk_warning, timed_costs
 from fringebench.run.plan import Plan
 from fringebench.stages.planning import plan_study
@@ -84,7 +84,8 @@ class Session:
             for name in self.layout.required(job)
             if name not in match.intact and self.layout.files(job)[name] in targets
         }
-        for line in [*reuse.account(survey, self.sources), *self.study.unnoticed_edits()]:
+        warnings = [*self.study.unnoticed_edits(), *_unrecorded_files(self.study, survey)]
+        for line in [*reuse.account(survey, self.sources), *warnings]:
             self.tell(line)
         if self.verify and not self.claimed:
             self.claimed = reuse.to_verify(survey, self.verify)
@@ -164,6 +165,25 @@ def open_session(
 
 def _format_1_codecs(study: Study) -> dict[str, Any]:
     return {codec.format_1_key: codec.traits for codec in study.codecs.values() if codec.codec}
+
+
+def _unrecorded_files(study: Study, survey: Survey) -> Iterator[str]:
+    """Results that are taken over may be from other weights, where those are in no record of theirs."""
+    taken: dict[tuple[str, str | None], bool] = {}
+    for job, match in (survey.in_place | survey.to_fetch).items():
+        is_old = isinstance(match.finished, InFolder) and match.finished.migrated
+        if job.rule == "encode" and (is_old or match.source):
+            taken[job.settings.codec.name, match.source] = is_old
+    for (name, source), is_old in taken.items():
+        codec = study.codecs[name]
+        # Format 1 knew only the files that a codec declares.
+        files = [*codec.noticed * is_old, *study.without_inputs(codec.unlisted if source else ())]
+        if files:
+            cure = f"do not reuse {source}" if source else "delete that codec's folders in bitstreams/"
+            yield (
+                f"The earlier results of '{name}' do not record {', '.join(f.name for f in files[:5])}. "
+                f"If the codec reads that, and it was different then, {cure}."
+            )
 
 
 def _all_before(job: Job[Any]) -> Iterator[Job[Any]]:

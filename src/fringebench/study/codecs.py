@@ -8,6 +8,7 @@ from typing import Any
 
 from fringebench.coding.codecs.base import Codec
 from fringebench.coding.plugins.command import named_settings, points_of
+from fringebench.coding.plugins.data_files import DataFiles
 from fringebench.coding.plugins.identity import data_beside, files_of, options_of
 from fringebench.coding.plugins.precomputed import Delivery
 from fringebench.coding.registry import BUILT_IN, built_in_name, has_option, make_codec, resolve_type
@@ -32,6 +33,7 @@ class StudyCodec:
     folder: Path  # the study's
     traits: Traits
     format_1_key: str = ""  # how a results folder of format 1 knew it
+    noticed: tuple[Path, ...] = ()  # the files among its traits that it does not declare
     unlisted: tuple[Path, ...] = ()  # data files beside a user's codec that are no part of its traits
     resources: Resources = field(default_factory=Resources)
     settings: Mapping[str, "StudyCodec"] = field(default_factory=dict)  # of a command, by point
@@ -75,7 +77,7 @@ def resolve_codec(name: str, given: dict[str, Any], folder: Path, ledger: Ledger
         )
         for point, one in points.items()
     }
-    counted = {file for one in points.values() for file in files_of(one)}
+    counted = {file for point, one in points.items() for file in (*files_of(one), *settings[point].noticed)}
     return replace(entry, settings=settings, unlisted=tuple(f for f in entry.unlisted if f not in counted))
 
 
@@ -92,17 +94,18 @@ def options_and_resources(name: str, given: dict[str, Any], folder: Path) -> tup
 
 def _entry(name: str, codec: Codec, options: dict[str, Any], folder: Path, ledger: Ledger) -> StudyCodec:
     declared, version = files_of(codec), codec.version()
-    noticed, unlisted = ((), ()) if built_in_name(codec) else data_beside(codec, declared)
+    noticed, unlisted = DataFiles() if built_in_name(codec) else data_beside(codec, declared, folder)
     checksums = [ledger.checksum(file) for file in (*declared, *noticed)]
     kind = type_of(name, options)
     old_key = format_1_key(kind, options, version, checksums[: len(declared)])
-    traits = _traits(kind, codec, version, checksums, folder)
-    return StudyCodec(name, codec, options, folder, traits, old_key, tuple(unlisted))
-
-
-def _traits(kind: str, codec: Codec, version: str, checksums: Sequence[str], folder: Path) -> Traits:
     # A user's options may name folders of their machine, so only their digest is kept.
-    options = _changed_options(codec) if kind in BUILT_IN else digest_of(options_of(codec, folder))
+    known = [*declared, *noticed]
+    decisive = _changed_options(codec) if kind in BUILT_IN else digest_of(options_of(codec, folder, known))
+    traits = _traits(kind, decisive, version, checksums)
+    return StudyCodec(name, codec, options, folder, traits, old_key, tuple(noticed), tuple(unlisted))
+
+
+def _traits(kind: str, options: Any, version: str, checksums: Sequence[str]) -> Traits:
     return {"type": kind, "options": options, "version": version, "files": list(checksums)}
 
 
@@ -117,8 +120,10 @@ def _changed_options(codec: Codec) -> dict[str, Any]:
 
 
 def format_1_key(kind: str, options: Mapping[str, Any], version: str, checksums: Sequence[str]) -> str:
+    # A class's file is among the checksums, and may have moved since. A time limit decides no result.
+    spared = {"python": ("type", "path"), "command": ("type", "timeout")}.get(kind, ("type",))
     return digest_of(
-        [kind, {key: value for key, value in options.items() if key != "type"}, version, checksums]
+        [kind, {k: value for k, value in options.items() if k not in spared}, version, checksums]
     )
 
 
@@ -128,7 +133,7 @@ def traits_of_built_in(
     """The traits that a built-in codec had, from what a record of format 1 says of it."""
     if kind not in BUILT_IN:
         raise FringebenchError(f"A codec of the type '{kind}' is known only through its study.")
-    return _traits(kind, make_codec(kind, options), version, checksums, Path())
+    return _traits(kind, _changed_options(make_codec(kind, options)), version, checksums)
 
 
 def stream_label(traits: Traits) -> str:

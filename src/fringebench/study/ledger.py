@@ -1,10 +1,11 @@
 """Checksums of files, remembered so that each large file is read once."""
 
+import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fringebench.support.checksums import file_sha256
+from fringebench.support.checksums import Stamp, file_sha256
 
 _QUICK_BYTES = 50 * 10**6
 
@@ -25,6 +26,7 @@ class Ledger:
         self._files = dict(remembered.get("files", {}))
         self._checked = set(remembered.get("checked", ()))
         self._watched = dict(remembered.get("watched", {}))
+        self.stamps: dict[str, Stamp] = {}  # of the files that this run has asked about, by path
         self._quick = quick
         self.blind = blind
 
@@ -37,6 +39,7 @@ class Ledger:
             if self.blind:
                 return "unread"
             known = self._files[str(path)] = {"stamp": stamp, "sha256": file_sha256(path)}
+        self.stamps[str(path.absolute())] = Stamp(status.st_size, status.st_mtime_ns, known["sha256"])
         return known["sha256"]
 
     def has_changed(self, path: Path, since: str) -> bool:
@@ -45,7 +48,8 @@ class Ledger:
             return False
         # Reading every large file near a codec would take long, so those go by their size and date.
         status = path.stat()
-        now = self.checksum(path) if status.st_size < _QUICK_BYTES else [status.st_size, status.st_mtime_ns]
+        is_read = status.st_size < _QUICK_BYTES and os.access(path, os.R_OK)
+        now = self.checksum(path) if is_read else [status.st_size, status.st_mtime_ns]
         return self._watched.setdefault(since, now) != now
 
     def check_once(self, identity: str, size: int, check: Callable[[], object]) -> None:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fringebench.coding.plugins.classes import with_neighbours
+from fringebench.coding.plugins.data_files import data_files
 from fringebench.metrics.table import METRICS, measured_on
-from fringebench.study.fields import Name, Section, validate
+from fringebench.study.fields import Name, Names, Section, validate
 from fringebench.study.ledger import Ledger
 from fringebench.study.source import locate
 from fringebench.study.viewing import Viewing
@@ -58,6 +59,7 @@ class _Entry(Section):
     higher_is_better: bool = True
     label: Name | None = None
     unit: Name | None = None
+    files: Names | None = None  # that it reads
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,8 @@ class StudyMetric:
     described: dict[str, Any]  # for provenance.json, as `metrics_with` takes it
     path: Path | None = None
     function: str | None = None
-    checksums: list[str] | None = None  # of the file, and of the modules beside it that it imports
+    checksums: list[str] | None = None  # of the file, and of the modules and data that it loads
+    unlisted: tuple[Path, ...] = ()  # data files beside it that are not among those
 
 
 def resolve_metric(name: str, given: dict[str, Any], folder: Path, ledger: Ledger) -> StudyMetric:
@@ -90,9 +93,14 @@ def resolve_metric(name: str, given: dict[str, Any], folder: Path, ledger: Ledge
     entry = validate(_Entry, given)
     path, function = locate(folder, entry.path), entry.function or name
     _check_defined(path, function)
-    checksums = [ledger.checksum(file) for file in with_neighbours([path])]
-    described = entry.model_dump() | {"function": function, "sha256": checksums}
-    return StudyMetric(name, described, path, function, checksums)
+    listed = [locate(folder, typed) for typed in entry.files or ()]
+    if absent := [file for file in listed if not file.is_file()]:
+        raise FringebenchError(f"{absent[0]} is not a file. Check `files`, which are relative to the study.")
+    declared = with_neighbours([path, *listed])
+    loaded, unlisted = data_files(declared)
+    checksums = [ledger.checksum(file) for file in (*declared, *loaded)]
+    described = entry.model_dump(exclude={"files"}) | {"function": function, "sha256": checksums}
+    return StudyMetric(name, described, path, function, checksums, tuple(unlisted))
 
 
 def too_small_for(metrics: Iterable[str], viewings: Mapping[str, Viewing]) -> list[str]:

@@ -11,7 +11,7 @@ from fringebench.holograms import catalogue
 from fringebench.holograms.cautions import cautions_for, where_found
 from fringebench.holograms.formats.detect import format_of
 from fringebench.holograms.formats.image_files import bmp_reader
-from fringebench.holograms.loading import READING_KEYS, files_of, open_hologram
+from fringebench.holograms.loading import READING_KEYS, files_of, found_at, open_hologram
 from fringebench.holograms.resolve import SETTING_NAMES, resolve_settings
 from fringebench.holograms.settings import Optics, Rendering
 from fringebench.holograms.synthesis.options import SCENE_OPTIONS
@@ -20,6 +20,7 @@ from fringebench.study.ledger import Ledger
 from fringebench.study.schema import HologramEntry
 from fringebench.study.viewpoints import Position
 from fringebench.study.yaml_file import plain
+from fringebench.support.archives import on_disk
 from fringebench.support.checksums import digest_of
 from fringebench.support.errors import FringebenchError, FringebenchWarning
 
@@ -107,6 +108,12 @@ def _recorded(paths: list[Path], reading: dict[str, Any], settings: dict[str, An
         "names": [file.name for file in files] if len(files) > 1 else [],
         "reading": reading | _only(settings, "dataset"),
     }
+    # An archive's checksum does not tell which of its members are read.
+    held = [(file, on_disk(file)) for file in found_at(paths, **reading).files]
+    if any(file is not outer for file, outer in held):
+        origin["members"] = digest_of(
+            [[files.index(outer), file.parts[len(outer.parts) :]] for file, outer in held]
+        )
     frame_bytes = math.prod(hologram.samples.shape) * hologram.dtype.itemsize
     ledger.check_once(digest_of(origin), frame_bytes * hologram.frames, hologram.check)
     return Source(

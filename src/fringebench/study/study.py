@@ -1,7 +1,7 @@
 """A study file, read and checked whole."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -35,7 +35,7 @@ Resolved = TypeVar("Resolved")
 @dataclass(frozen=True)
 class Study:
     title: str
-    folder: Path  # paths in the study are relative to it
+    file: Path
     ledger: Ledger  # gives the checksum of any further file that a section names
     holograms: dict[str, StudyHologram]
     codecs: dict[str, StudyCodec]
@@ -49,6 +49,11 @@ class Study:
     missing: list[str]  # holograms that were left out for want of their files
     metrics: dict[str, StudyMetric]  # those that the study adds
     figures: FigureSettings
+
+    @property
+    def folder(self) -> Path:
+        """Paths in the study are relative to it."""
+        return self.file.parent
 
     @property
     def notes(self) -> list[str]:
@@ -65,26 +70,33 @@ class Study:
         viewings = {name: hologram.viewing for name, hologram in self.holograms.items()}
         return notes + too_small_for(self.metrics, viewings)
 
-    def unnoticed_edits(self) -> list[str]:
-        """Warnings of data beside a user's codec that has changed, though the codec counts as the same."""
+    def without_inputs(self, files: Sequence[Path]) -> list[Path]:
+        """Those of the files that are not the study, its holograms or its precomputed points."""
+        if not files:
+            return []
         inputs = {file.resolve() for hologram in self.holograms.values() for file in hologram.source.files}
         points = (p for c in self.codecs.values() for own in c.precomputed.values() for p in own.values())
         inputs |= {Path(file).resolve() for p in points if p.delivery for file in p.delivery.checksums}
+        inputs.add(self.file.resolve())
+        return [file for file in files if file.resolve() not in inputs]
+
+    def unnoticed_edits(self) -> list[str]:
+        """Warnings of changed data beside a user's codec or metric, which still counts as the same."""
+        readers: list[tuple[str, str, Any, tuple[Path, ...]]] = [
+            *(("codec", name, codec.traits, codec.unlisted) for name, codec in self.codecs.items()),
+            *(("metric", name, metric.checksums, metric.unlisted) for name, metric in self.metrics.items()),
+        ]
         warnings = []
-        for name, codec in self.codecs.items():
+        for what, name, traits, unlisted in readers:
             edited = [
                 file.name
-                for file in codec.unlisted
-                if file.suffix.lower() not in (".yaml", ".yml", ".txt", ".csv")  # studies, logs and tables
-                and file.resolve() not in inputs
-                and self.ledger.has_changed(
-                    file, digest_of([codec.traits, os.path.relpath(file, self.folder)])
-                )
+                for file in self.without_inputs(unlisted)
+                if self.ledger.has_changed(file, digest_of([traits, os.path.relpath(file, self.folder)]))
             ]
             if edited:
                 warnings.append(
-                    f"{', '.join(edited[:5])}, beside the codec '{name}', changed since its results were "
-                    "made. If the codec reads that, list it under `files`, and the codec runs again."
+                    f"{', '.join(edited[:5])}, beside the {what} '{name}', changed since its results were "
+                    f"made. If the {what} reads that, list it under `files`, and the {what} runs again."
                 )
         return warnings
 
@@ -174,7 +186,7 @@ def _resolve(file: StudyFile, path: Path, ledger: Ledger) -> Study:
         anchor = _anchor(file, codecs, holograms)
     return Study(
         file.title or path.stem,
-        folder,
+        path.absolute(),
         ledger,
         holograms,
         codecs,

@@ -229,10 +229,19 @@ def named_settings(given: Any, spell: Callable[[Any], str] = str) -> dict[str, s
         if isinstance(value, bool) or not isinstance(value, str | int | float | Path) or not str(value):
             raise FringebenchError(f"settings has {value!r}. Give a number, a file, or a word in quotes.")
     texts = list(map(spell, values))
-    names = list(map(str, given)) if isinstance(given, Mapping) else texts
+    names = list(map(str, given)) if isinstance(given, Mapping) else _without_folders(texts)
     if not names or not all(names) or len(set(names)) < len(names):
         raise FringebenchError("settings must list each point once, like [1, 2] or {low: low.pt}.")
     return dict(zip(names, texts, strict=True))
+
+
+def _without_folders(texts: list[str]) -> list[str]:
+    """Tables and packs are shared, so a full path names its point by as little of its end as will do."""
+    for depth in range(1, 100):
+        names = ["/".join(text.split("/")[-depth:]) if text.startswith("/") else text for text in texts]
+        if len(set(names)) == len(set(texts)):
+            return names
+    return texts
 
 
 def points_of(codec: Codec) -> dict[str, Codec]:

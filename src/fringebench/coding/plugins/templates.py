@@ -56,10 +56,10 @@ class Template:
             return _PLACEHOLDER.sub(lambda match: own if match[1] == "parameter" else match[0], word)
 
         filled = Template(tuple(map(written, self.words)), self.folder)
-        before = self._paths()
-        return replace(filled, checkpoints=tuple(path for path in filled._paths() if path not in before))
+        before = self.paths()
+        return replace(filled, checkpoints=tuple(path for path in filled.paths() if path not in before))
 
-    def _paths(self) -> list[Path]:
+    def paths(self) -> list[Path]:
         """The files and folders that its arguments name."""
         named = (self._file_in(word)[1] for word in self.words[1:])
         return [path for path in named if path and path.exists()]
