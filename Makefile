@@ -42,7 +42,7 @@ lint: install
 
 # Run it on an idle machine. It goes on past a missed target, and fails at the end.
 bench: install
-	@status=0; for name in views metrics startup memory synthesis speckle stft_speed phase_only; do \
+	@status=0; for name in views metrics startup memory synthesis speckle stft_speed phase_only codec_speed study; do \
 	    .venv/bin/python benchmarks/$$name.py || status=1; echo; \
 	done; exit $$status
 

@@ -68,6 +68,7 @@ def peak_bytes(
             coding = (
                 working + (0 if decoding else channel) + 4 * parts * pixels * (1 + (itemsize != 4 * parts))
             )
+            coding += 16 * samples * (parts == 1)  # a camera frame is also held without its halo
         else:
             coding = floats + working + (result if decoding else samples * itemsize)
             # `stft` decodes its trials of a phase-only hologram, and views them.

@@ -41,7 +41,7 @@ SPEEDS = {
     "jbig": Speed(0.005, 1.0, (0.0, 0.0), (0.0, 0.0), (0.029, 0.038)),
     "jbig2": Speed(0.00041, 1.0, (0.0, 0.0), (0.0, 0.0), (0.026, 0.028)),
     "bilevel": Speed(0.005, 1.0, (0.0, 0.0), (0.0, 0.0), (0.22, 0.15)),
-    "stft": Speed(0.015, 1.0, (1.4, 0.74), (0.038, 0.057), (0.0, 0.0)),
+    "stft": Speed(0.018, 1.0, (2.0, 1.6), (0.14, 0.17), (0.0, 0.0)),
     "shuffle-zstd": Speed(0.00047, 1.0, (0.0, 0.0), (0.0, 0.0), (0.063, 0.0055)),
 }
 # Programs that were not at hand to be measured, each with the codec that stands in for it.
