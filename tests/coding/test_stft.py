@@ -16,8 +16,7 @@ from fringebench.coding.encoding import encode_hologram
 from fringebench.coding.registry import make_codec
 from fringebench.coding.stft import bases, halo
 from fringebench.coding.stft.partition import Choice, fitted
-from fringebench.coding.stft.regions import COSINE, WAVELET
-from fringebench.coding.stft.stream import is_possible
+from fringebench.coding.stft.regions import COSINE, WAVELET, is_possible
 from fringebench.holograms.synthesis.scenes import describe
 
 RATES = (0.1, 0.25, 0.5, 1, 2, 4)

@@ -17,10 +17,10 @@ from fringebench.coding.stft.regions import (
     Basis,
     Tree,
     Window,
+    is_possible,
     shape_of,
     split,
 )
-from fringebench.coding.stft.stream import is_possible
 from fringebench.support.threads import parallel_map
 
 _REGION_BITS = 120  # a region's header, and the first line, which has no context

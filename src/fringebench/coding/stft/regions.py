@@ -83,6 +83,19 @@ def padded_shape(shape: tuple[int, ...], basis: Basis) -> Size:
     return -(-shape[0] // rows) * rows, -(-shape[1] // cols) * cols
 
 
+def is_possible(family: int, size: Size, shape: Size, is_complex: bool) -> bool:
+    """Whether a region of `shape` may have these blocks. The limit on padding bounds a decoder's memory."""
+    if family == WAVELET:
+        return size == (1, 1 if is_complex else 2)
+    fits = all(
+        1 <= block <= side + 1 and -side % block <= side // 4 + 1
+        for block, side in zip(period(Basis(family, size)), shape, strict=True)
+    )
+    if family == STAGGERED:
+        return fits and is_complex and size[0] % 2 == size[1] % 2 == 0
+    return fits and (family in (GABOR, COSINE) if is_complex else family == COSINE and size[1] % 2 == 0)
+
+
 def coded_size(basis: Basis, is_complex: bool) -> Size:
     """A block's size in complex coefficients: real ones are paired along the horizontal frequency."""
     return basis.size if is_complex else (basis.size[0], basis.size[1] // 2)

@@ -12,14 +12,11 @@ from fringebench.coding.stft.domains import FOLD_COLS, FRESNEL, PLAIN, PROPAGATE
 from fringebench.coding.stft.halo import CUTOFFS, Halo
 from fringebench.coding.stft.regions import (
     ANGLES,
-    COSINE,
-    GABOR,
     STAGGERED,
-    WAVELET,
     Basis,
     Tree,
     Window,
-    period,
+    is_possible,
     shape_of,
     split,
     tiles,
@@ -188,16 +185,3 @@ def _read_tree(reader: ByteReader, window: Window, is_complex: bool, header: Hea
         raise DamagedStream("a region's basis is impossible")
     angles = [reader.varint(0, ANGLES - 1) for _ in range(len(header.channels) if first & _TURNED else 0)]
     return Basis(family, size, tuple(angles))
-
-
-def is_possible(family: int, size: Size, shape: Size, is_complex: bool) -> bool:
-    """Whether a region of `shape` may have these blocks. The limit on padding bounds a decoder's memory."""
-    if family == WAVELET:
-        return size == (1, 1 if is_complex else 2)
-    fits = all(
-        1 <= block <= side + 1 and -side % block <= side // 4 + 1
-        for block, side in zip(period(Basis(family, size)), shape, strict=True)
-    )
-    if family == STAGGERED:
-        return fits and is_complex and size[0] % 2 == size[1] % 2 == 0
-    return fits and (family in (GABOR, COSINE) if is_complex else family == COSINE and size[1] % 2 == 0)
