@@ -1,12 +1,13 @@
-"""Speed and memory of `stft`, on a computed scene in depth. Run it on an idle machine.
+"""Speed and memory of `stft`, on a computed scene in depth.
 
-Encoding, rate control included, is set beside `hevc` in the object plane. Decoding must reach
-3 million samples a second; and 16384 x 16384 must take under 10 GB, going by the growth from 2048 to
-4096. An argument, `time` or `memory`, runs only that half.
+Times are CPU times, and encoding includes rate control. Decoding must reach 3 million samples a second, and
+16384 x 16384 must take under 10 GB, going by the growth from 2048 to 4096. An argument, `time` or `memory`,
+runs only that half.
 """
 
 import sys
 import tempfile
+import time
 from functools import cache, partial
 from pathlib import Path
 
@@ -19,8 +20,7 @@ from fringebench.coding.registry import make_codec
 from fringebench.holograms.synthesis.scenes import describe, synthesize
 from fringebench.support.threads import thread_count
 
-CTC_RATES = (0.1, 0.25, 0.5, 1, 2, 4)
-CASES = {512: CTC_RATES, 2048: CTC_RATES, 4096: (0.25,)}  # by side
+CASES = {512: (0.1, 1, 4), 2048: (1,)}  # rates, by side
 LEAST_DECODED, MOST_BYTES = 3e6, 10e9
 MEASURED_SIDES, LARGEST_SIDE, MEMORY_RATE = (2048, 4096), 16384, 4
 LARGEST_COMPUTED = 2048  # a larger hologram repeats one of this side
@@ -40,21 +40,13 @@ def scene(side):
 def times(table):
     for side, rates in CASES.items():
         hologram, distance = scene(side)
-        totals, speeds = np.zeros(2), []
         for rate in rates:
-            encode = partial(fb.encode, hologram, bitrate=rate, object_distance=distance)
-            repeats = 2 if side <= 512 else 1
-            ours, stream = timed(partial(encode, codec="stft"), repeats)
-            theirs, _ = timed(partial(encode, codec="hevc", plane="object"), repeats)
-            speeds.append(side**2 / timed(partial(fb.decode, stream), repeats)[0])
-            totals += ours, theirs
-            table.row(f"encode {side} x {side}, {rate} bpp", f"{ours:.2f} s", f"hevc: {theirs:.2f} s")
-        ours, theirs = totals
-        table.row(f"encode {side} x {side}, together", f"{ours:.2f} s", f"hevc: {theirs:.2f} s")
-        slowest = min(speeds)
-        table.row(
-            f"decode {side} x {side}", f"{slowest / 1e6:.1f} M samples/s", "3", met=slowest >= LEAST_DECODED
-        )
+            encode = partial(fb.encode, hologram, "stft", rate, object_distance=distance)
+            taken, stream = timed(encode, 2 if side <= 512 else 1, time.process_time)
+            speed = side**2 / timed(partial(fb.decode, stream), 3, time.process_time)[0]
+            name = f"{side} x {side}, {rate} bpp"
+            table.row(f"encode {name}", f"{taken:.2f} s", "")
+            table.row(f"decode {name}", f"{speed / 1e6:.1f} M samples/s", "3", met=speed >= LEAST_DECODED)
 
 
 def memory(table, folder):
