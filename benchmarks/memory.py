@@ -10,7 +10,7 @@ from measure import Table, process_cost
 from fringebench.holograms.loading import open_hologram
 from fringebench.holograms.writing import save
 from fringebench.views import memory
-from fringebench.views.reconstruct import plan_for
+from fringebench.views.reconstruct import geometry_for
 
 FOURIER = {"method": "fourier-fresnel", "reference_radius": 0.25}
 
@@ -56,7 +56,7 @@ def jobs(side):
     """Name, command and bound."""
     for number, (name, file, settings, view) in enumerate(view_cases(side)):
         hologram = open_hologram(file, **optics_of(file), **settings)
-        bound = memory.view_bytes(plan_for(hologram, 0.2, **view), hologram.dtype.itemsize)
+        bound = memory.view_bytes(geometry_for(hologram, 0.2, **view), hologram.dtype.itemsize)
         yield f"view: {name}", reconstruct(file, optics_of(file) | settings | view, f"{number}.png"), bound
     for file in ("mono.npy", "double.npy", "colour.npy"):
         hologram, name = open_hologram(file), file.removesuffix(".npy")

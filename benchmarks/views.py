@@ -35,9 +35,9 @@ def bare_transforms(count, length):
     """That many transforms by FFTW on all threads, of lines that never leave the cache."""
 
     def run(blocks):
-        plan = BlockTransform(length, np.dtype(np.complex64), (SIDE, SIDE))
+        fft = BlockTransform(length, np.dtype(np.complex64), (SIDE, SIDE))
         for _ in blocks:
-            plan.forward()
+            fft.forward()
 
     share(run, spans(count, lines_per_block(length)))
 

@@ -6,7 +6,7 @@ import fringebench as fb
 from fringebench.metrics.normalised_error import mean_normalised_error
 from fringebench.speckle.filters import despeckle, make_filter
 from fringebench.views.despeckled import despeckled_view, reconstruct_despeckled
-from fringebench.views.reconstruct import plan_for
+from fringebench.views.reconstruct import geometry_for
 
 DISTANCE = 0.002
 
@@ -52,10 +52,10 @@ def test_amplitude_is_filtered_and_subsampled_before_clipping():
 def test_a_second_hologram_gets_the_first_ones_filter():
     hologram = diffuser()
     smooth = fb.Hologram(hologram.data + 5, pitch=8e-6, wavelength=532e-9, zero_pad=False)
-    plan = plan_for(hologram, DISTANCE)
-    first = despeckled_view(hologram, plan, make_filter("lee"))
-    alike = despeckled_view(smooth, plan, make_filter("lee"), first.view.clip, first.noise)
-    fixed = despeckled_view(smooth, plan, make_filter("lee", noise=AMPLITUDE_CONTRAST), first.view.clip)
+    geometry = geometry_for(hologram, DISTANCE)
+    first = despeckled_view(hologram, geometry, make_filter("lee"))
+    alike = despeckled_view(smooth, geometry, make_filter("lee"), first.view.clip, first.noise)
+    fixed = despeckled_view(smooth, geometry, make_filter("lee", noise=AMPLITUDE_CONTRAST), first.view.clip)
     np.testing.assert_allclose(alike.view.amplitude, fixed.view.amplitude, rtol=1e-5)
 
 

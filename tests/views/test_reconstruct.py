@@ -12,7 +12,7 @@ from fringebench.optics import propagation
 from fringebench.views import memory
 from fringebench.views.amplitude import render_amplitude, render_amplitudes
 from fringebench.views.complex_mode import reconstruct_field
-from fringebench.views.reconstruct import plan_for
+from fringebench.views.reconstruct import geometry_for
 from fringebench.views.series import reconstruct_views
 
 PITCH, WAVELENGTH = 4.8e-6, 532e-9
@@ -145,10 +145,10 @@ def test_views_rendered_together_are_those_rendered_alone(method, large, monkeyp
     colour = {"wavelength": [640e-9, 532e-9, 473e-9], "apodise": True, "dc_filter_size": 0.2}
     hologram = hologram_of(noise(48, 64, 3), method, **colour)
     distances = [0.01, 0.02, 0.03, -0.01, 0.05, 0, 0.01]
-    plans = [plan_for(hologram, z, 32, h_pos, resize="dr") for h_pos in (-1, 1) for z in distances]
-    plans += [plan_for(hologram, z, 32, orthographic=True) for z in distances[:2]]
-    for plan, amplitude in zip(plans, render_amplitudes(hologram, plans), strict=True):
-        assert np.array_equal(amplitude, render_amplitude(hologram, plan))
+    geometries = [geometry_for(hologram, z, 32, h_pos, resize="dr") for h_pos in (-1, 1) for z in distances]
+    geometries += [geometry_for(hologram, z, 32, orthographic=True) for z in distances[:2]]
+    for geometry, amplitude in zip(geometries, render_amplitudes(hologram, geometries), strict=True):
+        assert np.array_equal(amplitude, render_amplitude(hologram, geometry))
 
 
 def test_the_distances_of_a_viewpoint_share_one_reading():
@@ -159,8 +159,8 @@ def test_the_distances_of_a_viewpoint_share_one_reading():
         return field[rows, cols, channel]
 
     hologram = stored(field.shape, fetch)
-    plans = [plan_for(hologram, z, 16, h_pos) for h_pos in (-1, 1) for z in (0.01, 0.02, 0.03)]
-    assert len(list(render_amplitudes(hologram, plans))) == 6
+    geometries = [geometry_for(hologram, z, 16, h_pos) for h_pos in (-1, 1) for z in (0.01, 0.02, 0.03)]
+    assert len(list(render_amplitudes(hologram, geometries))) == 6
     assert reads == [0, 1, 2] * 2
 
 
@@ -168,18 +168,18 @@ def test_the_distances_of_a_viewpoint_share_one_reading():
 def test_the_arrays_of_a_run_of_views_stay_within_the_bound(further, monkeypatch):
     field = noise(1024, 2048)
     hologram = stored(field.shape, lambda _, rows, cols: field[rows, cols])
-    plans = [plan_for(hologram, z, 256) for z in (0.01, 0.02, 0.03, 0.04, 0.05)]
-    render_amplitude(hologram, plans[0])  # loads the loops
+    geometries = [geometry_for(hologram, z, 256) for z in (0.01, 0.02, 0.03, 0.04, 0.05)]
+    render_amplitude(hologram, geometries[0])  # loads the loops
     monkeypatch.setenv("FRINGEBENCH_THREADS", "1")
     monkeypatch.setattr(memory, "_FURTHER_VIEWS", further)
     monkeypatch.setattr(memory, "_INTERPRETER", 0)
     monkeypatch.setattr(memory, "_LARGE_JOB", 0)
     tracemalloc.start()
-    for amplitude in render_amplitudes(hologram, plans):
+    for amplitude in render_amplitudes(hologram, geometries):
         del amplitude
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert 0.6 * memory.view_bytes(plans[0]) < peak <= memory.view_bytes(plans[0])
+    assert 0.6 * memory.view_bytes(geometries[0]) < peak <= memory.view_bytes(geometries[0])
 
 
 @pytest.mark.parametrize("job", [fb.reconstruct, reconstruct_views, reconstruct_field])

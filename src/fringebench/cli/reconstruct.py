@@ -26,7 +26,7 @@ from fringebench.metrics.pairs import mean
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.units import parse_length
 from fringebench.views import saving, series
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 from fringebench.views.reconstruct import Clip, View
 
 Many = list[str] | None
@@ -122,7 +122,7 @@ def command(
         show(_save_field(opened, distances, direction, output), as_json)
         return
 
-    shots = series.plan_shots(opened, distances, mode=mode, **viewing)
+    shots = series.list_shots(opened, distances, mode=mode, **viewing)
     if any([*(viewing["h_pos"] or ()), *(viewing["v_pos"] or ())]) and not (
         aperture or aperture_angle or target_resolution
     ):
@@ -201,7 +201,7 @@ def _save_field(hologram: Hologram, distances: list[float], direction: str, outp
     return {"output": output, "distance": distances[0], **size, "clip_min": None, "clip_max": None}
 
 
-def _renderer(hologram: Hologram, name: Text, pairs: Many) -> Callable[[ViewPlan, Clip], View]:
+def _renderer(hologram: Hologram, name: Text, pairs: Many) -> Callable[[ViewGeometry, Clip], View]:
     if name is None:
         if pairs:
             raise FringebenchError("--filter-set is for a speckle filter. Name one with --filter.")
@@ -212,7 +212,7 @@ def _renderer(hologram: Hologram, name: Text, pairs: Many) -> Callable[[ViewPlan
     if not all("=" in pair for pair in pairs or ()):
         raise FringebenchError("Write --filter-set as KEY=VALUE, such as window=256.")
     chosen = filter_from({**dict(pair.split("=", 1) for pair in pairs or ()), "filter": name})
-    return lambda plan, clip: despeckled_view(hologram, plan, chosen, clip).view
+    return lambda geometry, clip: despeckled_view(hologram, geometry, chosen, clip).view
 
 
 def _target_renderer(
@@ -221,16 +221,18 @@ def _target_renderer(
     targets: list[Path],
     shots: list[series.Shot],
     scores: list[dict[str, float]],
-) -> Callable[[ViewPlan, Clip], View]:
+) -> Callable[[ViewGeometry, Clip], View]:
     """It adds each view's scores to `scores`."""
     from fringebench.views.target import one_for_each, read_target, render_against
 
     at = dict(zip(distances, one_for_each(targets, len(distances)), strict=True))
-    for plan in {shot.plan.distance: shot.plan for shot in shots}.values():
-        read_target(at[plan.distance], hologram.kind, plan)
+    for geometry in {shot.geometry.distance: shot.geometry for shot in shots}.values():
+        read_target(at[geometry.distance], hologram.kind, geometry)
 
-    def render(plan: ViewPlan, _: Clip) -> View:
-        view, of_view = render_against(hologram, plan, read_target(at[plan.distance], hologram.kind, plan))
+    def render(geometry: ViewGeometry, _: Clip) -> View:
+        view, of_view = render_against(
+            hologram, geometry, read_target(at[geometry.distance], hologram.kind, geometry)
+        )
         scores.append(of_view)
         return view
 

@@ -151,16 +151,16 @@ def _rows_forward(
     scale = 1 / math.prod(length * BlockTransform.gain_of(length, shape) ** 2 for length in padded)
 
     def run(bands: Iterable[slice]) -> None:
-        plan = BlockTransform(padded[1], tiles.dtype, shape)
-        loaded = plan.signal[:, left : left + patch.shape[1]]
+        fft = BlockTransform(padded[1], tiles.dtype, shape)
+        loaded = fft.signal[:, left : left + patch.shape[1]]
         for rows in bands:
             lines, skipped = patch[max(rows.start - top, 0) : rows.stop - top], max(top - rows.start, 0)
             loaded[:skipped] = loaded[skipped + len(lines) :] = 0
             loaded[skipped : skipped + len(lines)] = lines
             loaded *= scale
-            plan.forward()
+            fft.forward()
             band = _band(tiles, rows)
-            band[...] = plan.spectrum[: rows.stop - rows.start].reshape(band.shape)
+            band[...] = fft.spectrum[: rows.stop - rows.start].reshape(band.shape)
 
     share(run, bands_of(tiles, filled))
 
@@ -191,22 +191,22 @@ def filter_columns(
     mirror = cols - bool(comb.first)
 
     def run(blocks: Iterable[slice]) -> None:
-        plan = PrunedTransform(length, dtype, radix) if radix > 1 else BlockTransform(length, dtype, shape)
+        fft = PrunedTransform(length, dtype, radix) if radix > 1 else BlockTransform(length, dtype, shape)
         makers = [transfer.column_maker(radix, dtype, comb, phasors) for transfer in transfers]
-        kept = np.empty_like(plan.spectrum) if len(transfers) > 1 else plan.spectrum
+        kept = np.empty_like(fft.spectrum) if len(transfers) > 1 else fft.spectrum
         # The patch is loaded at the start of the line, so the rows above it come out at the end.
-        loaded, done = as_pieces(plan.signal, height)[:, :extent], as_pieces(plan.result, height)
+        loaded, done = as_pieces(fft.signal, height)[:, :extent], as_pieces(fft.result, height)
         above, below = done[:, done.shape[1] - first_tile :], done[:, : count - first_tile]
 
         def apply(columns: slice, kernels: list[np.ndarray]) -> None:
             lines = len(kernels[0])
             loaded[:lines] = pieces[0][filled, columns].T
-            plan.forward()
-            if kept is not plan.spectrum:
-                kept[...] = plan.spectrum
+            fft.forward()
+            if kept is not fft.spectrum:
+                kept[...] = fft.spectrum
             for target, kernel in zip(pieces, kernels, strict=True):
-                np.multiply(kept[:lines], kernel, out=plan.spectrum[:lines])
-                plan.backward()
+                np.multiply(kept[:lines], kernel, out=fft.spectrum[:lines])
+                fft.backward()
                 target[:first_tile, columns] = above[:lines].T
                 target[first_tile:, columns] = below[:lines].T
 
@@ -224,12 +224,12 @@ def filter_columns(
 
 def _rows_back(tiles: np.ndarray, out: np.ndarray) -> None:
     def run(bands: Iterable[slice]) -> None:
-        plan = BlockTransform(tiles.shape[1], tiles.dtype, out.shape)
+        fft = BlockTransform(tiles.shape[1], tiles.dtype, out.shape)
         for rows in bands:
             band, count = _band(tiles, rows), rows.stop - rows.start
-            plan.spectrum[:count].reshape(band.shape)[...] = band
-            plan.backward()
-            lines = plan.result[:count, : out.shape[1]]
+            fft.spectrum[:count].reshape(band.shape)[...] = band
+            fft.backward()
+            lines = fft.result[:count, : out.shape[1]]
             if out.dtype.kind == "c":
                 out[rows] = lines
             else:

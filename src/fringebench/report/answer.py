@@ -51,11 +51,15 @@ def _means(standings: Standings, line: Line, styling: Styling) -> Grid:
         rows.append([name, *numbers, ", ".join(counts) or "0"])
     where = "" if line.name == "all" else f" of {line.name}"
     caption = (
-        f"Over the holograms{where} on which every curve has that delta." if line.shared else f"Means{where}."
+        f"Over the holograms{where} on which every curve has that delta."
+        if line.shared
+        else f"Means over the holograms{where}."
     )
     if not line.complete and not line.shared and len(rows) > 1:
         caption += " Those over different holograms cannot be compared."
-    return Grid(["Codec", "BD-rate (%)", _score_heading(standings), "Over"], rows, {1, 2, 3}, caption, bold)
+    return Grid(
+        ["Codec", "BD-rate (%)", _score_heading(standings), "Holograms"], rows, {1, 2, 3}, caption, bold
+    )
 
 
 def _score_heading(standings: Standings) -> str:

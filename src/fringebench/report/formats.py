@@ -68,8 +68,8 @@ def summary_grid(means: list[Row], brief: bool = False, metrics: Mapping[str, Me
         if not brief or (row["metric"] in LEADING and row["group"] == "all")
     ]
     columns = {"group": "Group", "codec": "Codec", "plane": "Plane", "metric": "Metric"}
-    columns |= {"bd_rate_percent": "BD rate (%)", "rate_holograms": "Over"}
-    columns |= {"bd_quality": "BD quality", "quality_holograms": "Over"}
+    columns |= {"bd_rate_percent": "BD rate (%)", "rate_holograms": "Holograms (rate)"}
+    columns |= {"bd_quality": "BD quality", "quality_holograms": "Holograms (quality)"}
     caption = "Mean deltas against the anchor, each over so many holograms. Compare only those over the same."
     return grid_of(rows, columns, caption)
 

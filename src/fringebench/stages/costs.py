@@ -19,7 +19,7 @@ from fringebench.optics.lines import COMPILED_SAMPLES
 from fringebench.study.resources import Resources
 from fringebench.study.source import Source
 from fringebench.views import memory as view_memory
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 
 START_UP_SECONDS = 0.6
 _START_UP_MB = 400  # Snakemake's own process on a cluster node, and numba while it compiles
@@ -133,36 +133,38 @@ def _declared(cost: Cost, needs: Resources, peak_bytes: Callable[[int], int]) ->
     return cost._replace(gpus=needs.gpus, minutes=needs.runtime, partition=needs.partition, apart=apart)
 
 
-def viewing(source: Source, plan: ViewPlan, kept_pixels: int, scored: bool, run: Run = _ALONE) -> Cost:
+def viewing(
+    source: Source, geometry: ViewGeometry, kept_pixels: int, scored: bool, run: Run = _ALONE
+) -> Cost:
     """Rendering one view of a `run`, of which `kept_pixels` go to disk, and scoring it if `scored`."""
-    pixels, frames = math.prod(plan.shape), source.frames
+    pixels, frames = math.prod(geometry.shape), source.frames
 
     def peak(threads: int) -> int:
-        shared = view_memory.shared_bytes(plan)
-        scoring = view_memory.score_view_bytes((*plan.shape, source.channels), threads) + shared
+        shared = view_memory.shared_bytes(geometry)
+        scoring = view_memory.score_view_bytes((*geometry.shape, source.channels), threads) + shared
         # A later frame's reference is rendered beside the decoded view.
         beside = (shared + 2 * pixels * source.channels) * (frames > 1)
-        return max(view_memory.view_bytes(plan, _itemsize(source), threads), scoring * scored) + beside
+        return max(view_memory.view_bytes(geometry, _itemsize(source), threads), scoring * scored) + beside
 
-    pace = _by_size(_PADDED_VIEW if plan.zero_pad else _PLAIN_VIEW, plan.propagated_shape)
-    each = pace * math.prod(plan.propagated_shape) + _FILES * math.prod(plan.source.shape)
-    if plan.binary:
-        sharing = run.distances if view_memory.kept_aperture_bytes(plan) else 1
-        each += _SIDEBAND * math.prod(plan.field_shape) / sharing
-    each += _by_size(_VIEW_SCORES, plan.shape) * pixels * scored
+    pace = _by_size(_PADDED_VIEW if geometry.zero_pad else _PLAIN_VIEW, geometry.propagated_shape)
+    each = pace * math.prod(geometry.propagated_shape) + _FILES * math.prod(geometry.source.shape)
+    if geometry.binary:
+        sharing = run.distances if view_memory.kept_aperture_bytes(geometry) else 1
+        each += _SIDEBAND * math.prod(geometry.field_shape) / sharing
+    each += _by_size(_VIEW_SCORES, geometry.shape) * pixels * scored
     seconds = (each * frames + _COMPRESSION * kept_pixels) * source.channels / 1e6
     if (views := math.prod(run)) > 1:
         seconds += _SCHEDULING_SECONDS - START_UP_SECONDS * (1 - 1 / views)
-    return _cost(source, peak, seconds, disk_mb=_picture_mb(source, plan, kept_pixels))
+    return _cost(source, peak, seconds, disk_mb=_picture_mb(source, geometry, kept_pixels))
 
 
-def temporary_view(cost: Cost, source: Source, plan: ViewPlan) -> Cost:
+def temporary_view(cost: Cost, source: Source, geometry: ViewGeometry) -> Cost:
     """The cost of a view that is stored uncompressed, and only until it has been read."""
-    millions = math.prod(plan.shape) * source.channels / 1e6
+    millions = math.prod(geometry.shape) * source.channels / 1e6
     return cost._replace(
         core_seconds=cost.core_seconds - _COMPRESSION * millions,
-        disk_mb=_picture_mb(source, plan, 0),
-        temporary_mb=millions * plan.rendering.bit_depth / 8,
+        disk_mb=_picture_mb(source, geometry, 0),
+        temporary_mb=millions * geometry.rendering.bit_depth / 8,
     )
 
 
@@ -207,10 +209,10 @@ def _coding_bytes(
     )
 
 
-def _picture_mb(source: Source, plan: ViewPlan, kept_pixels: int) -> float:
+def _picture_mb(source: Source, geometry: ViewGeometry, kept_pixels: int) -> float:
     """A kept picture and its preview."""
-    preview = min(math.prod(plan.shape), _PREVIEW_PIXELS)
-    return _COMPRESSED * (kept_pixels * plan.rendering.bit_depth / 8 + preview) * source.channels / 1e6
+    preview = min(math.prod(geometry.shape), _PREVIEW_PIXELS)
+    return _COMPRESSED * (kept_pixels * geometry.rendering.bit_depth / 8 + preview) * source.channels / 1e6
 
 
 def _by_size(paces: tuple[float, float], shape: tuple[int, ...]) -> float:

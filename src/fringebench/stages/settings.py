@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from fringebench.coding.plugins.precomputed import Delivery
 
 Clip = tuple[float | None, float | None]  # the amplitudes of black and white; None: found from the view
-ViewArguments = Mapping[str, Any]  # the keywords of `plan_for`
+ViewArguments = Mapping[str, Any]  # the keywords of `geometry_for`
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from fringebench.study.schema import HologramEntry
 from fringebench.study.source import Source
 from fringebench.study.viewpoints import Position, find_viewpoint
 from fringebench.support.errors import FringebenchError
-from fringebench.views.geometry import ViewPlan, field_shape, plan_view
+from fringebench.views.geometry import ViewGeometry, field_shape, view_geometry
 from fringebench.views.reconstruct import Clip, parse_clip
 from fringebench.views.viewpoints import CTC_VIEWPOINTS, VIEWPOINTS
 
@@ -24,18 +24,18 @@ class Viewing:
     distances: tuple[float, ...]
     viewpoints: dict[str, Position]  # those that are scored: each selects another aperture
     named: dict[str, Position]  # those that the study gave
-    options: dict[str, Any]  # the keywords of `plan_view` that all views share
+    options: dict[str, Any]  # the keywords of `view_geometry` that all views share
     clip: Clip  # as given; what is None comes from the clip view
     clip_view: tuple[Position, float]
 
     def arguments(self, position: Position, distance: float) -> dict[str, Any]:
-        """One view, as `plan_for` takes it."""
+        """One view, as `geometry_for` takes it."""
         return {"distance": distance, "h_pos": position[0], "v_pos": position[1], **self.options}
 
-    def geometry(self, position: Position, distance: float) -> ViewPlan:
+    def geometry(self, position: Position, distance: float) -> ViewGeometry:
         """Check one view, and give its aperture and size."""
         source = self.source
-        return plan_view(
+        return view_geometry(
             source.shape, source.kind, source.optics, source.rendering, **self.arguments(position, distance)
         )
 

@@ -14,7 +14,7 @@ from fringebench.optics.lines import each_strip, modulus, spans
 from fringebench.optics.propagation import angular_amplitudes
 from fringebench.optics.resampling import resize_amplitude
 from fringebench.support.errors import FringebenchError
-from fringebench.views.geometry import ViewPlan, central, twin_columns
+from fringebench.views.geometry import ViewGeometry, central, twin_columns
 from fringebench.views.memory import kept_aperture_bytes, views_at_once
 from fringebench.views.object_plane import propagate, require_optics
 
@@ -26,27 +26,33 @@ _SINGLE_RANGE = (1e-9, 1e9)
 
 
 def render_amplitude(
-    hologram: Hologram, plan: ViewPlan, *, field_filter: Filter | None = None, resize: Filter | None = None
+    hologram: Hologram,
+    geometry: ViewGeometry,
+    *,
+    field_filter: Filter | None = None,
+    resize: Filter | None = None,
 ) -> np.ndarray:
     """The amplitude, or the intensity if the settings ask for it: rows x cols (x 3), normally float32.
 
     Args:
-        hologram: of the shape and settings that `plan` was made for.
-        plan: the view, from `plan_view` or `plan_for`.
+        hologram: of the shape and settings that `geometry` was made for.
+        geometry: the view, from `view_geometry` or `geometry_for`.
         field_filter: gets each channel's complex field just before the modulus, and returns a field or an
             amplitude of the same shape.
         resize: gets each channel's amplitude, and returns any 2-D array.
     """
-    return next(_render_together(partial(aperture_field, hologram, plan), [plan], field_filter, resize))
+    return next(
+        _render_together(partial(aperture_field, hologram, geometry), [geometry], field_filter, resize)
+    )
 
 
-def render_amplitudes(hologram: Hologram, plans: Sequence[ViewPlan]) -> Iterator[np.ndarray]:
-    """`render_amplitude` of each of `plans`, to the same bytes.
+def render_amplitudes(hologram: Hologram, geometries: Sequence[ViewGeometry]) -> Iterator[np.ndarray]:
+    """`render_amplitude` of each of `geometries`, to the same bytes.
 
-    Consecutive plans with one aperture share its reading and its forward transform, as far as memory allows.
+    Consecutive geometries with one aperture share its reading and its forward transform, as far as memory allows.
     `view_bytes` bounds the memory if the caller lets go of each amplitude before it asks for the next.
     """
-    for _, run in groupby(plans, _sharing):
+    for _, run in groupby(geometries, _sharing):
         waiting = list(run)
         aperture: Aperture = partial(aperture_field, hologram, waiting[0])
         if len(waiting) > 1 and kept_aperture_bytes(waiting[0]):
@@ -55,60 +61,62 @@ def render_amplitudes(hologram: Hologram, plans: Sequence[ViewPlan]) -> Iterator
             yield from _render_together(aperture, waiting[batch], None, None)
 
 
-def _sharing(plan: ViewPlan) -> ViewPlan:
-    """What plans must have in common to be rendered together: all but the distance and the final size."""
-    return replace(plan, distance=float(plan.distance != 0), shape=plan.amplitude_shape)
+def _sharing(geometry: ViewGeometry) -> ViewGeometry:
+    """What geometries must have in common to be rendered together: all but the distance and the final size."""
+    return replace(geometry, distance=float(geometry.distance != 0), shape=geometry.amplitude_shape)
 
 
 def _render_together(
-    aperture: Aperture, plans: Sequence[ViewPlan], field_filter: Filter | None, resize: Filter | None
+    aperture: Aperture, geometries: Sequence[ViewGeometry], field_filter: Filter | None, resize: Filter | None
 ) -> Iterator[np.ndarray]:
     # Arrays are popped from their lists as they are used, so that none outlives its use.
-    views: list[list[np.ndarray]] = [[] for _ in plans]
-    for channel in range(plans[0].channels):
-        moduli = _moduli(aperture, plans, channel, field_filter)
-        for planes, plan in zip(views, plans, strict=True):
-            planes.append(_finished(moduli.pop(0), plan, channel, resize))
+    views: list[list[np.ndarray]] = [[] for _ in geometries]
+    for channel in range(geometries[0].channels):
+        moduli = _moduli(aperture, geometries, channel, field_filter)
+        for planes, geometry in zip(views, geometries, strict=True):
+            planes.append(_finished(moduli.pop(0), geometry, channel, resize))
     for planes in views:
         yield _stacked(planes)
 
 
 def _moduli(
-    aperture: Aperture, plans: Sequence[ViewPlan], channel: int, field_filter: Filter | None
+    aperture: Aperture, geometries: Sequence[ViewGeometry], channel: int, field_filter: Filter | None
 ) -> list[np.ndarray]:
-    """One channel's modulus for each plan. There are several only where `views_at_once` allows."""
-    plan = plans[0]
-    if plan.orthographic or field_filter:
-        field = _propagated(aperture(channel), plan, channel, amplitude=False)
-        if plan.orthographic:
-            field = filters.spectral_aperture(field, plan.window, plan.rendering.apodise, crop=plan.fourier)
+    """One channel's modulus for each geometry. There are several only where `views_at_once` allows."""
+    geometry = geometries[0]
+    if geometry.orthographic or field_filter:
+        field = _propagated(aperture(channel), geometry, channel, amplitude=False)
+        if geometry.orthographic:
+            field = filters.spectral_aperture(
+                field, geometry.window, geometry.rendering.apodise, crop=geometry.fourier
+            )
         return [
             modulus(_checked(field_filter(field), "field_filter", field.shape) if field_filter else field)
         ]
-    if plan.optics.method != "asm" or not plan.distance:
-        return [_propagated(aperture(channel), plan, channel, amplitude=True)]
-    pitch, wavelengths = require_optics(plan.optics)
+    if geometry.optics.method != "asm" or not geometry.distance:
+        return [_propagated(aperture(channel), geometry, channel, amplitude=True)]
+    pitch, wavelengths = require_optics(geometry.optics)
     moduli = angular_amplitudes(
         aperture(channel),
         pitch,
         wavelengths[channel],
-        [each.distance for each in plans],
-        zero_pad=plan.zero_pad,
-        shape=plan.propagated_shape,
-        origin=plan.source.origin,
-        **plan.passband,
+        [each.distance for each in geometries],
+        zero_pad=geometry.zero_pad,
+        shape=geometry.propagated_shape,
+        origin=geometry.source.origin,
+        **geometry.passband,
     )
-    return [_without_zero_order(image, plan) for image in moduli]
+    return [_without_zero_order(image, geometry) for image in moduli]
 
 
-def _finished(image: np.ndarray, plan: ViewPlan, channel: int, resize: Filter | None) -> np.ndarray:
-    rendering = plan.rendering
-    if plan.channels == 3 and channel < 2 and rendering.colour_shifts is not None:
-        image = _aligned(image, plan, channel, rendering.colour_shifts[channel])
+def _finished(image: np.ndarray, geometry: ViewGeometry, channel: int, resize: Filter | None) -> np.ndarray:
+    rendering = geometry.rendering
+    if geometry.channels == 3 and channel < 2 and rendering.colour_shifts is not None:
+        image = _aligned(image, geometry, channel, rendering.colour_shifts[channel])
     image = image[:, twin_columns(image.shape[1], rendering.twin_filter)]
     image = np.ascontiguousarray(image[central(image.shape, rendering.crop)] if rendering.crop else image)
-    if plan.shape != image.shape:
-        image = resize_amplitude(image, plan.shape)
+    if geometry.shape != image.shape:
+        image = resize_amplitude(image, geometry.shape)
     if resize:
         image = np.array(_checked(resize(image), "resize"), image.dtype, order="C")
     if rendering.intensity:
@@ -129,38 +137,38 @@ def _stacked(planes: list[np.ndarray]) -> np.ndarray:
     return np.moveaxis(stack, 0, -1)
 
 
-def _propagated(patch: np.ndarray, plan: ViewPlan, channel: int, amplitude: bool) -> np.ndarray:
-    shape, origin = plan.propagated_shape, plan.source.origin
-    if plan.fourier:
+def _propagated(patch: np.ndarray, geometry: ViewGeometry, channel: int, amplitude: bool) -> np.ndarray:
+    shape, origin = geometry.propagated_shape, geometry.source.origin
+    if geometry.fourier:
         patch, origin = patch[: shape[0], : shape[1]], (0, 0)
-    if plan.distance or plan.rendering.fourier_filter:
-        arguments = (patch, plan.optics, channel, plan.distance)
+    if geometry.distance or geometry.rendering.fourier_filter:
+        arguments = (patch, geometry.optics, channel, geometry.distance)
         result = propagate(
             *arguments,
             shape=shape,
             origin=origin,
-            zero_pad=plan.zero_pad,
+            zero_pad=geometry.zero_pad,
             amplitude=amplitude,
-            **plan.passband,
+            **geometry.passband,
         )
     else:
         result = np.zeros(shape, patch.real.dtype if amplitude else np.result_type(patch, np.complex64))
-        result[(slice(None),) * 2 if plan.fourier else plan.source.slices] = (
+        result[(slice(None),) * 2 if geometry.fourier else geometry.source.slices] = (
             modulus(patch) if amplitude else patch
         )
-    return _without_zero_order(result, plan)
+    return _without_zero_order(result, geometry)
 
 
-def _without_zero_order(field: np.ndarray, plan: ViewPlan) -> np.ndarray:
-    if plan.rendering.dc_filter_type:
-        filters.block_zero_order(field, plan.rendering.dc_filter_type, plan.rendering.dc_filter_size)
+def _without_zero_order(field: np.ndarray, geometry: ViewGeometry) -> np.ndarray:
+    if geometry.rendering.dc_filter_type:
+        filters.block_zero_order(field, geometry.rendering.dc_filter_type, geometry.rendering.dc_filter_size)
     return field
 
 
-def aperture_field(hologram: Hologram, plan: ViewPlan, channel: int) -> np.ndarray:
+def aperture_field(hologram: Hologram, geometry: ViewGeometry, channel: int) -> np.ndarray:
     """The samples behind the aperture, as floats. They may be the hologram's own: do not write to them."""
-    rendering, window = plan.rendering, plan.source
-    if plan.binary:
+    rendering, window = geometry.rendering, geometry.source
+    if geometry.binary:
         norm = rendering.binary_norm[channel % len(rendering.binary_norm)]
         field = filters.single_sideband(hologram.read(channel), "hv".index(rendering.sideband), norm)
         samples = np.ascontiguousarray(field[window.slices])
@@ -169,12 +177,12 @@ def aperture_field(hologram: Hologram, plan: ViewPlan, channel: int) -> np.ndarr
         samples = field_of(hologram.read(channel, *window.slices), hologram.optics)
     real = _precision(samples)
     dtype = np.result_type(real, np.complex64) if samples.dtype.kind == "c" or rendering.on_axis else real
-    apodise = rendering.apodise and not plan.orthographic
+    apodise = rendering.apodise and not geometry.orthographic
     if not (apodise or rendering.on_axis):
         return samples.astype(dtype, copy=False)
     down, across = (np.hanning(n) if apodise else np.ones(n) for n in window.shape)
     if rendering.on_axis:
-        across = across * filters.off_axis_carrier(plan.field_shape[1])[window.slices[1]]
+        across = across * filters.off_axis_carrier(geometry.field_shape[1])[window.slices[1]]
     patch = np.multiply(samples, across, dtype=dtype, order="C")
     patch *= down.astype(real)[:, None]
     return patch
@@ -198,15 +206,17 @@ def _precision(samples: np.ndarray) -> np.dtype:
     return np.dtype(np.float32 if peak == 0 or _SINGLE_RANGE[0] < peak < _SINGLE_RANGE[1] else np.float64)
 
 
-def _aligned(image: np.ndarray, plan: ViewPlan, channel: int, shift: tuple[float, float]) -> np.ndarray:
-    pitch, wavelengths = require_optics(plan.optics)
+def _aligned(
+    image: np.ndarray, geometry: ViewGeometry, channel: int, shift: tuple[float, float]
+) -> np.ndarray:
+    pitch, wavelengths = require_optics(geometry.optics)
     rows, cols = image.shape
     red, own = (filters.growth(rows, wavelengths[c], wavelengths[2]) for c in (0, channel))
     if cols + min(red, own) < 1:
         raise FringebenchError(
             "Colour alignment takes the wavelengths as red, green, blue. Check their order."
         )
-    radius = plan.optics.reference_radius or 1.0  # without one, the shifts are zero
+    radius = geometry.optics.reference_radius or 1.0  # without one, the shifts are zero
     y, x = (s * n * pitch / (wavelengths[channel] * radius) for s, n in zip(shift, image.shape, strict=True))
     return filters.align_colour(image, own, red, (y, x))
 

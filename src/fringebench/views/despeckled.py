@@ -12,8 +12,8 @@ from fringebench.speckle.fourier import check_window, fourier_amplitude
 from fringebench.speckle.windows import Noise
 from fringebench.support.errors import FringebenchError
 from fringebench.views.amplitude import render_amplitude
-from fringebench.views.geometry import ViewPlan
-from fringebench.views.reconstruct import Clip, View, parse_clip, plan_for, to_view
+from fringebench.views.geometry import ViewGeometry
+from fringebench.views.reconstruct import Clip, View, geometry_for, parse_clip, to_view
 
 
 class Despeckled(NamedTuple):
@@ -41,26 +41,28 @@ def reconstruct_despeckled(
     if not isinstance(hologram, Hologram):
         raise FringebenchError("A Hologram is needed. For a picture, use despeckle.")
     chosen = filter_from(filter)
-    return despeckled_view(hologram, plan_for(hologram, distance, **viewing), chosen, parse_clip(clip)).view
+    return despeckled_view(
+        hologram, geometry_for(hologram, distance, **viewing), chosen, parse_clip(clip)
+    ).view
 
 
 def despeckled_view(
     hologram: Hologram,
-    plan: ViewPlan,
+    geometry: ViewGeometry,
     chosen: Filter,
     clip: Clip = (None, None),
     noise: Sequence[Noise] | None = None,
 ) -> Despeckled:
     """Render and filter. To treat a second hologram exactly alike, pass the first one's clip and noise."""
-    filtered_shape(plan, chosen)
+    filtered_shape(geometry, chosen)
     low, high = clip
     if low is None or high is None or not chosen.needs_field:
-        amplitude = render_amplitude(hologram, plan)
+        amplitude = render_amplitude(hologram, geometry)
     if low is None or high is None:
-        low, high = to_view(amplitude, plan.rendering, clip).clip
+        low, high = to_view(amplitude, geometry.rendering, clip).clip
     if chosen.needs_field:
         amplitude = render_amplitude(
-            hologram, plan, field_filter=partial(fourier_amplitude, **chosen.parameters)
+            hologram, geometry, field_filter=partial(fourier_amplitude, **chosen.parameters)
         )
     else:
         # The parameters then mean what they do on the unfiltered picture, where the clip's span is white.
@@ -69,13 +71,15 @@ def despeckled_view(
         amplitude = chosen.apply(amplitude, white, noise)
     amplitude = np.ascontiguousarray(subsampled(amplitude) if chosen.subsample else amplitude)
     # A filter narrows the range of values; stretching it again would change the view's brightness.
-    view = to_view(amplitude, plan.rendering, (low, high), stretch=False, keep_amplitude=True)
+    view = to_view(amplitude, geometry.rendering, (low, high), stretch=False, keep_amplitude=True)
     return Despeckled(view, noise or [])
 
 
-def filtered_shape(plan: ViewPlan, chosen: Filter) -> tuple[int, int]:
+def filtered_shape(geometry: ViewGeometry, chosen: Filter) -> tuple[int, int]:
     """Rows and columns of the filtered view. It refuses a filter that does not fit the view."""
     if chosen.needs_field:
-        cropped = plan.orthographic and plan.fourier
-        check_window(chosen.parameters.get("window"), plan.window.shape if cropped else plan.propagated_shape)
-    return halved(plan.shape) if chosen.subsample else plan.shape
+        cropped = geometry.orthographic and geometry.fourier
+        check_window(
+            chosen.parameters.get("window"), geometry.window.shape if cropped else geometry.propagated_shape
+        )
+    return halved(geometry.shape) if chosen.subsample else geometry.shape

@@ -22,7 +22,7 @@ from fringebench.support.units import as_list, parse_length
 from fringebench.views.amplitude import aperture_field
 from fringebench.views.geometry import field_shape
 from fringebench.views.object_plane import propagate, require_optics
-from fringebench.views.reconstruct import plan_for, require_hologram
+from fringebench.views.reconstruct import geometry_for, require_hologram
 
 Interval = tuple[float, float]
 
@@ -98,7 +98,7 @@ def _probe(hologram: Hologram, channel: int) -> tuple[np.ndarray, Optics]:
     coarsen = optics.method == "asm" and not KINDS[hologram.kind].camera
     factor = min(-(-max(shape) // _SIDE), min(shape) // 32, 8) if coarsen else 1
     size = [min(side // factor, _SIDE) // 2 * 2 for side in shape]
-    field = aperture_field(plain, plan_for(plain, 0, [factor * side for side in size]), channel)
+    field = aperture_field(plain, geometry_for(plain, 0, [factor * side for side in size]), channel)
     if factor > 1:
         field = separably(lambda lines, axis: resample_lines(lines, size[axis]), field)
     return field / (np.abs(field).max() or 1), replace(optics, pitch=require_optics(optics)[0] * factor)

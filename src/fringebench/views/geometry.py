@@ -17,8 +17,8 @@ Ratio = tuple[float | Fraction, float | Fraction]
 
 
 @dataclass(frozen=True)
-class ViewPlan:
-    """All that decides a view but for the samples and the clip. Equal plans give equal views."""
+class ViewGeometry:
+    """All that decides a view but for the samples and the clip. Equal geometries give equal views."""
 
     optics: Optics
     rendering: Rendering
@@ -66,7 +66,7 @@ def field_shape(shape: tuple[int, ...], kind: str, rendering: Rendering) -> Size
     return (rows // 2, cols) if rendering.sideband == "h" else (rows, cols // 2)
 
 
-def plan_view(
+def view_geometry(
     shape: tuple[int, ...],
     kind: str,
     optics: Optics,
@@ -81,7 +81,7 @@ def plan_view(
     resize: str | None = None,
     target_resolution: Any = None,
     nearest_distance: float | None = None,
-) -> ViewPlan:
+) -> ViewGeometry:
     """Check a view of a hologram of `shape`, and work out its aperture and its size.
 
     The arguments are those of `reconstruct`. With a target resolution, the aperture follows from
@@ -124,7 +124,7 @@ def plan_view(
             )
         amplitude = rendering.crop
     final = math.ceil(amplitude[0] * ratio[0]), math.ceil(amplitude[1] * ratio[1])
-    return ViewPlan(
+    return ViewGeometry(
         optics,
         rendering,
         channels,

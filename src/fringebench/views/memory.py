@@ -14,7 +14,7 @@ from fringebench.optics.propagation import is_large
 from fringebench.support.errors import FringebenchError
 from fringebench.support.machine import machine_bytes
 from fringebench.support.threads import thread_count
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 
 _INTERPRETER = 130 * 10**6  # with NumPy, the command line and any file format's library
 _LARGE_JOB = 170 * 10**6  # pyFFTW, numba while it compiles, and a reader's strips
@@ -31,63 +31,67 @@ def _overhead(shape: tuple[int, ...], threads: int | None) -> int:
     return _INTERPRETER + _LARGE_JOB * large + each * (threads or thread_count())
 
 
-def view_bytes(plan: ViewPlan, itemsize: int = 8, threads: int | None = None) -> int:
+def view_bytes(geometry: ViewGeometry, itemsize: int = 8, threads: int | None = None) -> int:
     """From the file to a PNG, for a hologram with samples of `itemsize` bytes, alone or in a run."""
-    pixels = math.prod(plan.shape)
-    finished = 4 * pixels * (plan.channels - 1)
+    pixels = math.prod(geometry.shape)
+    finished = 4 * pixels * (geometry.channels - 1)
     # The floats of all channels, and then one more channel, a copy for the percentile, or integers and PNG.
-    output = 8 * pixels * plan.channels
-    steps = max(_propagation_bytes(plan, itemsize), _finishing_bytes(plan))
-    return _overhead(plan.field_shape, threads) + shared_bytes(plan) + max(finished + steps, output)
+    output = 8 * pixels * geometry.channels
+    steps = max(_propagation_bytes(geometry, itemsize), _finishing_bytes(geometry))
+    return _overhead(geometry.field_shape, threads) + shared_bytes(geometry) + max(finished + steps, output)
 
 
-def shared_bytes(plan: ViewPlan) -> int:
+def shared_bytes(geometry: ViewGeometry) -> int:
     """What `render_amplitudes` may hold for the views after this one."""
-    return kept_aperture_bytes(plan) + (views_at_once(plan) - 1) * _further_view_bytes(plan)
+    return kept_aperture_bytes(geometry) + (views_at_once(geometry) - 1) * _further_view_bytes(geometry)
 
 
-def kept_aperture_bytes(plan: ViewPlan) -> int:
+def kept_aperture_bytes(geometry: ViewGeometry) -> int:
     """The aperture's samples in all channels, or 0 if they are too many to keep from one view to the next."""
-    size = 8 * math.prod(plan.source.shape) * plan.channels
+    size = 8 * math.prod(geometry.source.shape) * geometry.channels
     return size if size <= _KEPT_APERTURES else 0
 
 
-def views_at_once(plan: ViewPlan) -> int:
+def views_at_once(geometry: ViewGeometry) -> int:
     """At how many distances this aperture is seen from one forward transform."""
-    if plan.optics.method != "asm" or plan.orthographic or not (plan.distance and is_large(plan.field_shape)):
+    if (
+        geometry.optics.method != "asm"
+        or geometry.orthographic
+        or not (geometry.distance and is_large(geometry.field_shape))
+    ):
         return 1
-    return min(1 + _FURTHER_VIEWS // _further_view_bytes(plan), _MOST_AT_ONCE)
+    return min(1 + _FURTHER_VIEWS // _further_view_bytes(geometry), _MOST_AT_ONCE)
 
 
-def _further_view_bytes(plan: ViewPlan) -> int:
-    return 12 * math.prod(plan.propagated_shape) + 4 * math.prod(plan.shape) * (plan.channels - 1)
+def _further_view_bytes(geometry: ViewGeometry) -> int:
+    return 12 * math.prod(geometry.propagated_shape) + 4 * math.prod(geometry.shape) * (geometry.channels - 1)
 
 
-def _propagation_bytes(plan: ViewPlan, itemsize: int) -> int:
-    source, (rows, cols) = plan.source, plan.propagated_shape
+def _propagation_bytes(geometry: ViewGeometry, itemsize: int) -> int:
+    source, (rows, cols) = geometry.source, geometry.propagated_shape
     behind, samples = source.rows * source.cols, rows * cols
     reading = behind * (2 * itemsize + 8)
-    if plan.binary:
-        reading = math.prod(plan.field_shape) * (4 * itemsize + 8) + 16 * behind
-    result = (8 if plan.orthographic else 4) * samples
-    if plan.optics.method == "asm":
-        in_combs = is_large(plan.propagated_shape) and plan.distance and not plan.orthographic
-        work = (16 if plan.zero_pad and not in_combs else 8) * samples
-    elif plan.zero_pad:
+    if geometry.binary:
+        reading = math.prod(geometry.field_shape) * (4 * itemsize + 8) + 16 * behind
+    result = (8 if geometry.orthographic else 4) * samples
+    if geometry.optics.method == "asm":
+        in_combs = is_large(geometry.propagated_shape) and geometry.distance and not geometry.orthographic
+        work = (16 if geometry.zero_pad and not in_combs else 8) * samples
+    elif geometry.zero_pad:
         work = 8 * samples + 8 * source.rows * cols
     else:
         work = 8 * rows * source.cols
     return max(reading, 8 * behind + work + result)
 
 
-def _finishing_bytes(plan: ViewPlan) -> int:
-    samples, (rows, cols) = math.prod(plan.propagated_shape), plan.amplitude_shape
-    aligned = plan.channels == 3 and plan.rendering.colour_shifts is not None
-    resizing = 4 * rows * cols + 8 * rows * plan.shape[1] + 4 * math.prod(plan.shape)
+def _finishing_bytes(geometry: ViewGeometry) -> int:
+    samples, (rows, cols) = math.prod(geometry.propagated_shape), geometry.amplitude_shape
+    aligned = geometry.channels == 3 and geometry.rendering.colour_shifts is not None
+    resizing = 4 * rows * cols + 8 * rows * geometry.shape[1] + 4 * math.prod(geometry.shape)
     return max(
-        24 * samples * plan.orthographic,
+        24 * samples * geometry.orthographic,
         16 * samples * aligned,
-        resizing * (plan.shape != plan.amplitude_shape),
+        resizing * (geometry.shape != geometry.amplitude_shape),
         6 * samples,
     )
 
@@ -120,6 +124,6 @@ def require_memory(needed: int, job: str, cure: str) -> None:
         )
 
 
-def require_view_memory(plan: ViewPlan, itemsize: int) -> None:
+def require_view_memory(geometry: ViewGeometry, itemsize: int) -> None:
     cure = "Use a smaller aperture or no zero_pad, or a larger machine."
-    require_memory(view_bytes(plan, itemsize), "This view", cure)
+    require_memory(view_bytes(geometry, itemsize), "This view", cure)

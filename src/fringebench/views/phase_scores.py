@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fringebench.holograms.hologram import Hologram
 from fringebench.metrics.pairs import mean
-from fringebench.views.reconstruct import plan_for, reconstruct
+from fringebench.views.reconstruct import geometry_for, reconstruct
 from fringebench.views.scores import score_view
 from fringebench.views.target import Picture, one_for_each, read_target, render_against, require_single
 
@@ -22,9 +22,9 @@ def score_phase_views(
     if targets:
         require_single(reference.frames)
         for distance, target in zip(distances, one_for_each(list(targets), len(distances)), strict=True):
-            plan = plan_for(reference, distance)
-            picture = read_target(target, reference.kind, plan)
-            uncoded, coded = (render_against(hologram, plan, picture) for hologram in (reference, test))
+            geometry = geometry_for(reference, distance)
+            picture = read_target(target, reference.kind, geometry)
+            uncoded, coded = (render_against(hologram, geometry, picture) for hologram in (reference, test))
             ceiling = {f"uncoded_{name}": score for name, score in uncoded.scores.items()}
             rows.append(score_view(uncoded.view.image, coded.view.image) | coded.scores | ceiling)
     else:

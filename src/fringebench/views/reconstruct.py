@@ -12,7 +12,7 @@ from fringebench.optics import tones
 from fringebench.support.errors import FringebenchError
 from fringebench.support.units import as_list, parse_number
 from fringebench.views.amplitude import Filter, render_amplitude
-from fringebench.views.geometry import ViewPlan, plan_view
+from fringebench.views.geometry import ViewGeometry, view_geometry
 from fringebench.views.memory import require_view_memory
 
 Clip = tuple[float | None, float | None]
@@ -61,7 +61,7 @@ def reconstruct(
     """
     require_hologram(hologram)
     custom, named = (resize, None) if callable(resize) else (None, resize)
-    plan = plan_for(
+    geometry = geometry_for(
         hologram,
         distance,
         aperture,
@@ -73,8 +73,8 @@ def reconstruct(
         target_resolution=target_resolution,
     )
     clip = parse_clip(clip)
-    require_view_memory(plan, hologram.dtype.itemsize)
-    amplitude = render_amplitude(hologram, plan, field_filter=field_filter, resize=custom)
+    require_view_memory(geometry, hologram.dtype.itemsize)
+    amplitude = render_amplitude(hologram, geometry, field_filter=field_filter, resize=custom)
     return to_view(amplitude, hologram.rendering, clip, stretch=stretch, keep_amplitude=keep_amplitude)
 
 
@@ -85,10 +85,10 @@ def require_hologram(hologram: object) -> None:
         )
 
 
-def plan_for(hologram: Hologram, *arguments: Any, **options: Any) -> ViewPlan:
-    """`plan_view` for this hologram: the other arguments are those from `distance` on."""
+def geometry_for(hologram: Hologram, *arguments: Any, **options: Any) -> ViewGeometry:
+    """`view_geometry` for this hologram: the other arguments are those from `distance` on."""
     described = (hologram.samples.shape, hologram.kind, hologram.optics, hologram.rendering)
-    return plan_view(*described, *arguments, **options)
+    return view_geometry(*described, *arguments, **options)
 
 
 def parse_clip(clip: Any) -> Clip:

@@ -80,13 +80,13 @@ class Destination:
 
 
 def _viewpoint(shot: Shot) -> str:
-    window, angle = shot.plan.window, shot.aperture_angle
+    window, angle = shot.geometry.window, shot.aperture_angle
     aperture = f"[{window.rows}x{window.cols}]" if angle is None else f"{angle:g}"
-    return f"{shot.h_pos + 0:g}_{shot.v_pos + 0:g}_{aperture}_{shot.plan.distance + 0:g}"
+    return f"{shot.h_pos + 0:g}_{shot.v_pos + 0:g}_{aperture}_{shot.geometry.distance + 0:g}"
 
 
 def _resized(shot: Shot) -> str:
-    return "_LR" if shot.plan.resized else ""
+    return "_LR" if shot.geometry.resized else ""
 
 
 def save_views(destination: Destination, shots: Sequence[Shot], views: Iterator[View]) -> list[Record]:
@@ -107,7 +107,7 @@ def save_video(path: Path, shots: Sequence[Shot], views: Iterator[View], fps: fl
     """Write the views as a video, with a log of its frames beside it, and describe them."""
     from fringebench.views.video import check_video, write_video
 
-    check_video(shots[0].plan.shape, fps)
+    check_video(shots[0].geometry.shape, fps)
     records = []
 
     def frames() -> Iterator[np.ndarray]:
@@ -139,9 +139,9 @@ def write_mat(path: Path, view: View) -> None:
 
 
 def _record(shot: Shot, view: View) -> Record:
-    window = shot.plan.window
+    window = shot.geometry.window
     return {
-        "distance": shot.plan.distance,
+        "distance": shot.geometry.distance,
         "h_pos": shot.h_pos,
         "v_pos": shot.v_pos,
         "aperture": f"{window.rows}x{window.cols}",

@@ -13,9 +13,9 @@ from fringebench.holograms.hologram import Hologram
 from fringebench.support.errors import FringebenchError, choose
 from fringebench.support.units import as_list, parse_length, parse_number, parse_size
 from fringebench.views.amplitude import Filter, render_amplitude
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 from fringebench.views.memory import require_view_memory
-from fringebench.views.reconstruct import Clip, View, parse_clip, plan_for, require_hologram, to_view
+from fringebench.views.reconstruct import Clip, View, geometry_for, parse_clip, require_hologram, to_view
 
 SERIES_MODES = ("exhaustive", "individual", "dynamic")
 MOST_VIEWS = 100_000
@@ -24,7 +24,7 @@ MOST_VIEWS = 100_000
 class Shot(NamedTuple):
     """One view of a run, checked but not yet rendered."""
 
-    plan: ViewPlan
+    geometry: ViewGeometry
     h_pos: float
     v_pos: float
     aperture_angle: float | None
@@ -48,11 +48,11 @@ def reconstruct_views(
             `reconstruct`.
     """
     custom = options.pop("resize") if callable(options.get("resize")) else None
-    shots = plan_shots(hologram, distances, **options)
+    shots = list_shots(hologram, distances, **options)
     return render_shots(shots, plain_renderer(hologram, custom), use_first_frame_reference)
 
 
-def plan_shots(
+def list_shots(
     hologram: Hologram,
     distances: Any,
     *,
@@ -89,26 +89,30 @@ def plan_shots(
     clips = _clips(as_list(clip_min), as_list(clip_max), len(chosen))
     options["nearest_distance"] = min(map(abs, depths))
     shots = [
-        Shot(plan_for(hologram, z, size, h, v, aperture_angle=angle, **options), h, v, angle, clip)
+        Shot(geometry_for(hologram, z, size, h, v, aperture_angle=angle, **options), h, v, angle, clip)
         for (z, size, angle, h, v), clip in zip(chosen, clips, strict=True)
     ]
     shots = _of_one_size(shots) if mode == "dynamic" else shots
-    for plan in {shot.plan for shot in shots}:
-        require_view_memory(plan, hologram.dtype.itemsize)
+    for geometry in {shot.geometry for shot in shots}:
+        require_view_memory(geometry, hologram.dtype.itemsize)
     return shots
 
 
-def plain_renderer(hologram: Hologram, resize: Filter | None = None) -> Callable[[ViewPlan, Clip], View]:
-    return lambda plan, clip: to_view(render_amplitude(hologram, plan, resize=resize), plan.rendering, clip)
+def plain_renderer(hologram: Hologram, resize: Filter | None = None) -> Callable[[ViewGeometry, Clip], View]:
+    return lambda geometry, clip: to_view(
+        render_amplitude(hologram, geometry, resize=resize), geometry.rendering, clip
+    )
 
 
 def render_shots(
-    shots: Sequence[Shot], render: Callable[[ViewPlan, Clip], View], use_first_frame_reference: bool = True
+    shots: Sequence[Shot],
+    render: Callable[[ViewGeometry, Clip], View],
+    use_first_frame_reference: bool = True,
 ) -> Iterator[View]:
     shared: Clip = (None, None)
     for number, shot in enumerate(shots):
         low, high = (first if own is None else own for own, first in zip(shot.clip, shared, strict=True))
-        view = render(shot.plan, parse_clip((low, high)))
+        view = render(shot.geometry, parse_clip((low, high)))
         if use_first_frame_reference and number == 0:
             shared = view.clip
         yield view
@@ -169,5 +173,5 @@ def _clips(lows: list[Any], highs: list[Any], count: int) -> list[Clip]:
 
 def _of_one_size(shots: list[Shot]) -> list[Shot]:
     """A video has one size: frames that would be smaller are resampled to that of the largest."""
-    rows, cols = (max(shot.plan.shape[axis] for shot in shots) for axis in (0, 1))
-    return [shot._replace(plan=replace(shot.plan, shape=(rows, cols))) for shot in shots]
+    rows, cols = (max(shot.geometry.shape[axis] for shot in shots) for axis in (0, 1))
+    return [shot._replace(geometry=replace(shot.geometry, shape=(rows, cols))) for shot in shots]

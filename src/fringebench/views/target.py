@@ -18,9 +18,9 @@ from fringebench.optics.lines import each_strip
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import read_image
 from fringebench.views.amplitude import render_amplitude
-from fringebench.views.geometry import ViewPlan, central
+from fringebench.views.geometry import ViewGeometry, central
 from fringebench.views.memory import require_view_memory
-from fringebench.views.reconstruct import View, plan_for, require_hologram
+from fringebench.views.reconstruct import View, geometry_for, require_hologram
 
 Picture = str | Path | np.ndarray
 _OF_THE_DISPLAY = ("band_limit", "fourier_filter", "crop")
@@ -47,8 +47,8 @@ def view_against_target(hologram: Hologram, target: Picture, distance: Any, **vi
     parsed = resolve_settings(**given)[1]
     rendering = replace(hologram.rendering, **{key: getattr(parsed, key) for key in given})
     hologram = Hologram.assemble(hologram.samples, hologram.kind, hologram.optics, rendering)
-    plan = plan_for(hologram, distance, **viewing)
-    return render_against(hologram, plan, read_target(target, hologram.kind, plan))
+    geometry = geometry_for(hologram, distance, **viewing)
+    return render_against(hologram, geometry, read_target(target, hologram.kind, geometry))
 
 
 def one_for_each(targets: list[Any], distances: int) -> list[Any]:
@@ -65,32 +65,36 @@ def require_single(frames: int) -> None:
         raise FringebenchError("A target is one frame's, and this is a sequence. Choose one with frame.")
 
 
-def require_comparable(kind: str, plan: ViewPlan) -> None:
+def require_comparable(kind: str, geometry: ViewGeometry) -> None:
     """Refuse a view that cannot be scored against a target."""
     if not KINDS[kind].phase_only:
         raise FringebenchError(f"target is for phase-only holograms, and this is {kind}. Give kind: phase.")
-    if plan.resized or plan.rendering.twin_filter or plan.propagated_shape != plan.field_shape:
+    if (
+        geometry.resized
+        or geometry.rendering.twin_filter
+        or geometry.propagated_shape != geometry.field_shape
+    ):
         raise FringebenchError(
             "A view that is resized or cut cannot be laid over its target. Use crop alone."
         )
-    if plan.rendering.intensity:
+    if geometry.rendering.intensity:
         raise FringebenchError("A view is turned into sRGB for its target. Leave out intensity.")
 
 
-def read_target(target: Picture, kind: str, plan: ViewPlan) -> np.ndarray:
+def read_target(target: Picture, kind: str, geometry: ViewGeometry) -> np.ndarray:
     """The target, checked against a view of a hologram of this `kind`, and cropped like it."""
-    require_comparable(kind, plan)
+    require_comparable(kind, geometry)
     is_file = isinstance(target, str | Path)
     name = f"The target {target}" if is_file else "The target"
     picture = read_image(target, floats=True) if isinstance(target, str | Path) else np.asarray(target)
-    if picture.shape[:2] not in (plan.field_shape, plan.shape) or picture.shape[2:] not in ((), (3,)):
+    if picture.shape[:2] not in (geometry.field_shape, geometry.shape) or picture.shape[2:] not in ((), (3,)):
         raise FringebenchError(
-            f"{name} is {' x '.join(map(str, picture.shape))}, and the hologram {plan.field_shape[0]} x "
-            f"{plan.field_shape[1]}. Give the picture at the size that it was optimised for."
+            f"{name} is {' x '.join(map(str, picture.shape))}, and the hologram {geometry.field_shape[0]} x "
+            f"{geometry.field_shape[1]}. Give the picture at the size that it was optimised for."
         )
-    if picture.ndim == 3 and plan.channels == 1:
+    if picture.ndim == 3 and geometry.channels == 1:
         raise FringebenchError(f"{name} is in colour, and the hologram is not. Save its channel on its own.")
-    picture = picture[central(picture.shape, plan.shape)]
+    picture = picture[central(picture.shape, geometry.shape)]
     is_unit = picture.dtype.kind == "f" and picture.min() >= 0 and picture.max() <= 1
     if picture.dtype not in (np.uint8, np.uint16) and not is_unit:
         raise FringebenchError(f"{name} holds {picture.dtype}. Give 8 or 16 bits, or floats from 0 to 1.")
@@ -99,20 +103,20 @@ def read_target(target: Picture, kind: str, plan: ViewPlan) -> np.ndarray:
     return picture
 
 
-def render_against(hologram: Hologram, plan: ViewPlan, target: np.ndarray) -> TargetView:
+def render_against(hologram: Hologram, geometry: ViewGeometry, target: np.ndarray) -> TargetView:
     """Render a planned view, and score it against what `read_target` gave."""
-    require_view_memory(plan, hologram.dtype.itemsize)
-    return against_target(render_amplitude(hologram, plan), plan, target)
+    require_view_memory(geometry, hologram.dtype.itemsize)
+    return against_target(render_amplitude(hologram, geometry), geometry, target)
 
 
-def against_target(amplitudes: np.ndarray, plan: ViewPlan, target: np.ndarray) -> TargetView:
+def against_target(amplitudes: np.ndarray, geometry: ViewGeometry, target: np.ndarray) -> TargetView:
     """The same for the floats of `render_amplitude`, which this overwrites. Colour is the channels' mean."""
     planes, wanted = np.atleast_3d(amplitudes), np.atleast_3d(target)
-    fits = [_fit(planes[..., c], wanted[..., c % wanted.shape[2]]) for c in range(plan.channels)]
+    fits = [_fit(planes[..., c], wanted[..., c % wanted.shape[2]]) for c in range(geometry.channels)]
     scores = {name: mean([scores[name] for _, scores in fits]) for name in fits[0][1]}
     white = min((1 / gain for gain, _ in fits if gain), default=0.0)
     return TargetView(
-        View(tones.to_integers(amplitudes, 0, 1, plan.rendering.bit_depth), (0.0, white)), scores
+        View(tones.to_integers(amplitudes, 0, 1, geometry.rendering.bit_depth), (0.0, white)), scores
     )
 
 

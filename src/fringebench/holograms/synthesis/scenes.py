@@ -42,7 +42,7 @@ class Description:
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _Setup:
     scene: Scene | Path  # a path is a point cloud
     options: SceneOptions
     stage: Stage
@@ -51,7 +51,7 @@ class _Plan:
 
 def describe(name: Name, *, folder: str | Path = ".", **options: Any) -> Description:
     """What `synthesize` will give for the same arguments. It checks them all, and computes nothing."""
-    return _plan(name, Path(folder), options).description
+    return _set_up(name, Path(folder), options).description
 
 
 def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Hologram:
@@ -64,25 +64,25 @@ def synthesize(name: Name, *, folder: str | Path = ".", **options: Any) -> Holog
             settings of views; `scene_distance`, `scene_depth`, `pitch` and `wavelength` (metres, or with a
             unit); for the kind `phase` also `algorithm`, `iterations`, `phase_period` and `inverted`.
     """
-    plan = _plan(name, Path(folder), options)
-    description, kind = plan.description, KINDS[plan.options.kind]
+    setup = _set_up(name, Path(folder), options)
+    description, kind = setup.description, KINDS[setup.options.kind]
     if kind.phase_only:
-        return _phase_hologram(plan)
-    samples = _metrology_frame(plan) if kind.metrology else _diffuse_hologram(plan)
+        return _phase_hologram(setup)
+    samples = _metrology_frame(setup) if kind.metrology else _diffuse_hologram(setup)
     return Hologram(samples.reshape(description.shape), kind=description.kind, **description.settings)
 
 
 def target_of(name: Name, *, folder: str | Path = ".", **options: Any) -> np.ndarray:
     """The 8-bit picture that the phase-only hologram of the same arguments is made to show."""
-    return _target(_plan(name, Path(folder), options))
+    return _target(_set_up(name, Path(folder), options))
 
 
-def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
+def _set_up(name: Name, folder: Path, given: dict[str, Any]) -> _Setup:
     files = find_files(name, folder)
     scene, options = find_scene(name, files, folder, given)
     focus: tuple[float, ...]
     if KINDS[options.kind].phase_only:
-        return _plan_phase(scene, options, files)
+        return _set_up_phase(scene, options, files)
     if isinstance(scene, Path):
         stage, focus = set_stage(options, None), (0.25, 0.5, 0.75)
     else:
@@ -99,10 +99,10 @@ def _plan(name: Name, folder: Path, given: dict[str, Any]) -> _Plan:
         aperture=(min(rows, cols) // 2,) * 2 if options.fourier and rows != cols else None,
         files=(*files, *([options.depth_map] if options.depth_map else [])),
     )
-    return _Plan(scene, options, stage, description)
+    return _Setup(scene, options, stage, description)
 
 
-def _plan_phase(scene: Scene | Path, options: SceneOptions, files: tuple[Path, ...]) -> _Plan:
+def _set_up_phase(scene: Scene | Path, options: SceneOptions, files: tuple[Path, ...]) -> _Setup:
     # By default a point lights the hologram's shorter side.
     usual = float(f"{min(options.size) * options.pitch**2 / max(options.wavelengths):.2g}")
     distance, period = options.scene_distance or usual, options.phase_scale.period or 0
@@ -122,21 +122,21 @@ def _plan_phase(scene: Scene | Path, options: SceneOptions, files: tuple[Path, .
         files,
         options.phase_scale,
     )
-    return _Plan(scene, options, stage, description)
+    return _Setup(scene, options, stage, description)
 
 
-def _target(plan: _Plan) -> np.ndarray:
-    if not KINDS[plan.options.kind].phase_only or isinstance(plan.scene, Path):
+def _target(setup: _Setup) -> np.ndarray:
+    if not KINDS[setup.options.kind].phase_only or isinstance(setup.scene, Path):
         raise FringebenchError("Only a phase-only hologram has a target. Give the kind 'phase'.")
-    target = flat_target(plan.scene.reliefs(), plan.options.size, len(plan.options.wavelengths))
+    target = flat_target(setup.scene.reliefs(), setup.options.size, len(setup.options.wavelengths))
     if not target.any():
         raise FringebenchError("The picture is all black or transparent, so it has no hologram. Check it.")
     return target
 
 
-def _phase_hologram(plan: _Plan) -> Hologram:
-    description, (period, inverted) = plan.description, plan.options.phase_scale
-    field = phase_field(_target(plan), plan.options, plan.stage.distance).reshape(description.shape)
+def _phase_hologram(setup: _Setup) -> Hologram:
+    description, (period, inverted) = setup.description, setup.options.phase_scale
+    field = phase_field(_target(setup), setup.options, setup.stage.distance).reshape(description.shape)
     samples = stored_phase(field, Optics(phase_period=period, inverted=inverted), np.dtype(description.dtype))
     return Hologram(
         samples, kind=description.kind, phase_period=period, inverted=inverted, **description.settings
@@ -155,15 +155,15 @@ def _settings(options: SceneOptions, stage: Stage) -> dict[str, Any]:
     return view_settings(options.kind, options.pitch, options.wavelengths, radius) | options.rendering
 
 
-def _metrology_frame(plan: _Plan) -> np.ndarray:
-    assert isinstance(plan.scene, Scene)
-    return microscope_frame(phase_object(plan.scene.reliefs(), plan.options.size), plan.options.seed)
+def _metrology_frame(setup: _Setup) -> np.ndarray:
+    assert isinstance(setup.scene, Scene)
+    return microscope_frame(phase_object(setup.scene.reliefs(), setup.options.size), setup.options.seed)
 
 
-def _diffuse_hologram(plan: _Plan) -> np.ndarray:
+def _diffuse_hologram(setup: _Setup) -> np.ndarray:
     from fringebench.holograms.synthesis.recording import record  # loads numba
 
-    options, cloud = plan.options, _cloud(plan)
+    options, cloud = setup.options, _cloud(setup)
     if not cloud.amplitude.any():
         raise FringebenchError(
             "The scene is all black or transparent, so it has no hologram. Check its files."
@@ -171,7 +171,7 @@ def _diffuse_hologram(plan: _Plan) -> np.ndarray:
     radius = None
     if options.fourier:
         # A Fourier view turns the scene half round, as a lens does.
-        cloud, radius = replace(cloud, y=-cloud.y, x=-cloud.x), plan.stage.distance
+        cloud, radius = replace(cloud, y=-cloud.y, x=-cloud.x), setup.stage.distance
     field = record(cloud, options.size, options.pitch, options.wavelengths, radius, options.seed)
     if options.fourier:
         # Bringing the colours of a view to one scale dims each by its wavelength.
@@ -182,12 +182,14 @@ def _diffuse_hologram(plan: _Plan) -> np.ndarray:
     return expose(field) if KINDS[options.kind].camera else field
 
 
-def _cloud(plan: _Plan) -> PointCloud:
-    channels = len(plan.options.wavelengths)
-    if isinstance(plan.scene, Path):
-        return cloud_of_model(plan.scene, plan.stage, channels, stretch=plan.options.scene_depth is not None)
-    reliefs = plan.scene.reliefs()
-    if KINDS[plan.options.kind].twin_image:
-        rows = slice(*(round(share * len(reliefs[0].depth)) for share in plan.scene.strip))
+def _cloud(setup: _Setup) -> PointCloud:
+    channels = len(setup.options.wavelengths)
+    if isinstance(setup.scene, Path):
+        return cloud_of_model(
+            setup.scene, setup.stage, channels, stretch=setup.options.scene_depth is not None
+        )
+    reliefs = setup.scene.reliefs()
+    if KINDS[setup.options.kind].twin_image:
+        rows = slice(*(round(share * len(reliefs[0].depth)) for share in setup.scene.strip))
         reliefs = [Relief(relief.picture[rows], relief.depth[rows]) for relief in reliefs]
-    return cloud_of(reliefs, plan.stage, channels)
+    return cloud_of(reliefs, setup.stage, channels)

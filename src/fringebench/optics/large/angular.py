@@ -73,15 +73,15 @@ def _rows_forward(
     cuts = [left, *[length] * (left < length < right), right]
 
     def run(bands: Iterable[slice]) -> None:
-        plan = BlockTransform(length, _COMPLEX, shape)
+        fft = BlockTransform(length, _COMPLEX, shape)
         for rows in bands:
             lines, skipped = patch[max(rows.start - top, 0) : rows.stop - top], max(top - rows.start, 0)
-            plan.signal[...] = 0
+            fft.signal[...] = 0
             for start, stop in pairwise(cuts):
-                target = plan.signal[skipped : skipped + len(lines), start % length :][:, : stop - start]
+                target = fft.signal[skipped : skipped + len(lines), start % length :][:, : stop - start]
                 target += lines[:, start - left : stop - left] * weights[start:stop]
-            plan.forward()
-            loops.to_tiles(plan.spectrum, tiles[rows.start // TILE_ROWS : rows.stop // TILE_ROWS])
+            fft.forward()
+            loops.to_tiles(fft.spectrum, tiles[rows.start // TILE_ROWS : rows.stop // TILE_ROWS])
 
     share(run, bands_of(tiles, filled))
 
@@ -90,16 +90,16 @@ def _rows_back(tiles: np.ndarray, comb: Comb, shift: np.ndarray, sums: np.ndarra
     """Add the comb's field to `sums`; after the last comb, put the modulus in `out`."""
 
     def run(bands: Iterable[slice]) -> None:
-        plan = BlockTransform(tiles.shape[1], _COMPLEX, out.shape)
+        fft = BlockTransform(tiles.shape[1], _COMPLEX, out.shape)
         for rows in bands:
             for top in range(rows.start, rows.stop, TILE_ROWS):
-                loops.from_tile(tiles[top // TILE_ROWS], plan.spectrum[top - rows.start :], 0)
-            plan.backward()
+                loops.from_tile(tiles[top // TILE_ROWS], fft.spectrum[top - rows.start :], 0)
+            fft.backward()
             if comb.first:
-                loops.add_turned(plan.result, shift, sums[rows], comb == _COMBS[0])
+                loops.add_turned(fft.result, shift, sums[rows], comb == _COMBS[0])
             elif comb == ALL_FREQUENCIES:
-                loops.modulus(plan.result, np.float32(1), out[rows])
+                loops.modulus(fft.result, np.float32(1), out[rows])
             else:
-                loops.modulus_of_sum(plan.result, sums[rows], out[rows])
+                loops.modulus_of_sum(fft.result, sums[rows], out[rows])
 
     share(run, bands_of(tiles, slice(0, len(tiles))))

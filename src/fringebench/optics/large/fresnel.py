@@ -48,11 +48,9 @@ def amplitude(
     gain = np.float32(scale / BlockTransform.gain_of(rows, shape) / BlockTransform.gain_of(cols, shape))
 
     def transform(length: int, lines: int) -> tuple[np.ndarray, Callable[[], object], np.ndarray]:
-        plan = BlockTransform(length, _COMPLEX, shape, lines)
+        fft = BlockTransform(length, _COMPLEX, shape, lines)
         return (
-            (plan.spectrum, plan.backward, plan.result)
-            if inverse
-            else (plan.signal, plan.forward, plan.spectrum)
+            (fft.spectrum, fft.backward, fft.result) if inverse else (fft.signal, fft.forward, fft.spectrum)
         )
 
     def columns(blocks: Iterable[slice]) -> None:

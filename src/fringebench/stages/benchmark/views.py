@@ -17,8 +17,8 @@ from fringebench.stages.opening import failure_before, open_decoded, open_refere
 from fringebench.support.errors import FringebenchError
 from fringebench.support.images import read_png, write_png
 from fringebench.views.amplitude import render_amplitude, render_amplitudes
-from fringebench.views.geometry import ViewPlan
-from fringebench.views.reconstruct import View, plan_for, to_view
+from fringebench.views.geometry import ViewGeometry
+from fringebench.views.reconstruct import View, geometry_for, to_view
 
 PREVIEW_SIDE = 512
 
@@ -27,12 +27,12 @@ def render_reference(task: Task[ReferenceView]) -> Result:
     """The clip view finds the pair that serves every view; of a sequence, on its first frame."""
     clip = task.result_of("clip")["clip"] if task.inputs["clip"] else task.settings.clip
     hologram = open_reference(task).frame(0)
-    plan = plan_for(hologram, **task.settings.view)
-    amplitude = render_amplitude(hologram, plan)
+    geometry = geometry_for(hologram, **task.settings.view)
+    amplitude = render_amplitude(hologram, geometry)
     view = to_view(amplitude, hologram.rendering, clip)
     result: Result = {"clip": view.clip}  # also with a target, for the stages that filter or show views
     if task.settings.target:
-        view, result["uncoded"] = _against(amplitude, plan, hologram.kind, task.settings.target)
+        view, result["uncoded"] = _against(amplitude, geometry, hologram.kind, task.settings.target)
     del amplitude
     _store(task, view.image, compress=task.settings.is_kept)
     return result
@@ -81,21 +81,21 @@ def _rendered(
     hologram: Hologram, tasks: Sequence[Task[ScoredView]]
 ) -> Iterator[tuple[View, dict[str, float]]]:
     """Each task's view, with its scores against the target and the original's, if it has one."""
-    plans = [plan_for(hologram, **task.settings.view) for task in tasks]
-    amplitudes = render_amplitudes(hologram, plans)
-    for task, plan in zip(tasks, plans, strict=True):
+    geometries = [geometry_for(hologram, **task.settings.view) for task in tasks]
+    amplitudes = render_amplitudes(hologram, geometries)
+    for task, geometry in zip(tasks, geometries, strict=True):
         reference, target = task.result_of("clip"), task.settings.target
         if not target:
             yield to_view(next(amplitudes), hologram.rendering, reference["clip"]), {}
             continue
-        view, scores = _against(next(amplitudes), plan, hologram.kind, target)
+        view, scores = _against(next(amplitudes), geometry, hologram.kind, target)
         # A record holds infinity as text.
         yield view, scores | {f"uncoded_{name}": float(score) for name, score in reference["uncoded"].items()}
         del view
 
 
 def _against(
-    amplitude: np.ndarray, plan: ViewPlan, kind: str, target: TargetPicture
+    amplitude: np.ndarray, geometry: ViewGeometry, kind: str, target: TargetPicture
 ) -> tuple[View, dict[str, float]]:
     from fringebench.views.target import Picture, against_target, read_target
 
@@ -104,7 +104,7 @@ def _against(
         from fringebench.holograms.synthesis.scenes import target_of
 
         picture = target_of(scene.scene, folder=scene.folder, **scene.options)
-    return against_target(amplitude, plan, read_target(picture, kind, plan))
+    return against_target(amplitude, geometry, read_target(picture, kind, geometry))
 
 
 def _store(task: Task[Any], image: np.ndarray, reduction: int = 1, compress: bool = True) -> None:

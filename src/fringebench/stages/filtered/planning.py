@@ -53,14 +53,14 @@ def _jobs_of(
     viewing, source, original = hologram.viewing, hologram.source, benchmark.originals[hologram.name]
     for viewpoint, distance in viewing.views:
         position, wildcards = viewing.viewpoints[viewpoint], view_wildcards(viewpoint, distance)
-        plan = viewing.geometry(position, distance)
+        geometry = viewing.geometry(position, distance)
         # The amplitude is kept too, in twice the image's bytes.
-        cost = filtering_cost(source, plan, chosen, 3 * math.prod(filtered_shape(plan, chosen)))
+        cost = filtering_cost(source, geometry, chosen, 3 * math.prod(filtered_shape(geometry, chosen)))
         view = viewing.arguments(position, distance)
         settings = FilteredView(original.settings, view, chosen.described)
         reference = original.job(FILTER_REFERENCE, wildcards, settings, cost, [original.clip])
         yield reference
-        region = placed(rectangle, plan, chosen.subsample) if rectangle else None
+        region = placed(rectangle, geometry, chosen.subsample) if rectangle else None
         cost = cost._replace(disk_mb=0)
         for point in benchmark.points:
             if point.hologram is hologram and (scored := point.views.get((viewpoint, distance))):

@@ -12,7 +12,7 @@ from fringebench.study.fields import under_key
 from fringebench.study.source import Source
 from fringebench.study.study import Study
 from fringebench.support.errors import FringebenchError
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 
 Entry = TypeVar("Entry")
 
@@ -36,19 +36,19 @@ def entries_by_hologram(entries: Mapping[str, Entry], study: Study) -> dict[str,
     return found
 
 
-def placed(rectangle: list[int], plan: ViewPlan, subsample: bool) -> Region:
+def placed(rectangle: list[int], geometry: ViewGeometry, subsample: bool) -> Region:
     """A rectangle of the unfiltered view, checked, in the pixels of the filtered one."""
     region = Region(*rectangle)
-    region.check_inside(plan.shape)
+    region.check_inside(geometry.shape)
     if subsample and min(region.rows, region.cols) < 4:
         raise FringebenchError(f"{rectangle} is too small to be subsampled. Give at least 4 x 4 pixels.")
     return region.halved() if subsample else region
 
 
-def filtering_cost(source: Source, plan: ViewPlan, chosen: Filter, kept_pixels: int) -> Cost:
+def filtering_cost(source: Source, geometry: ViewGeometry, chosen: Filter, kept_pixels: int) -> Cost:
     """Rendering one view of each frame, filtering it and comparing it with another."""
-    viewing = costs.viewing(source, plan, kept_pixels, scored=True)
-    pixels = max(math.prod(plan.propagated_shape), math.prod(plan.shape))
+    viewing = costs.viewing(source, geometry, kept_pixels, scored=True)
+    pixels = max(math.prod(geometry.propagated_shape), math.prod(geometry.shape))
     working_bytes, seconds = _NEEDS.get(chosen.name, _LIGHT)
     return viewing._replace(
         memory_mb=viewing.memory_mb

@@ -16,15 +16,15 @@ from fringebench.stages.opening import failure_before, open_decoded, open_refere
 from fringebench.support.files import replacing
 from fringebench.support.images import read_png, write_png
 from fringebench.views.despeckled import despeckled_view
-from fringebench.views.reconstruct import Clip, View, plan_for
+from fringebench.views.reconstruct import Clip, View, geometry_for
 from fringebench.views.scores import score_view
 
 
 def filter_reference(task: Task[FilteredView]) -> dict[str, Any]:
     """Of a sequence, the first frame decides the noise that the filter adapts to, as it does the clip."""
     hologram, clip = open_reference(task).frame(0), task.result_of("clip")["clip"]
-    plan = plan_for(hologram, **task.settings.view)
-    view, noise = despeckled_view(hologram, plan, filter_from(task.settings.filter), clip)
+    geometry = geometry_for(hologram, **task.settings.view)
+    view, noise = despeckled_view(hologram, geometry, filter_from(task.settings.filter), clip)
     write_png(task.outputs["image"], view.image)
     with replacing(task.outputs["amplitude"]) as partial:
         np.save(partial, np.asarray(view.amplitude))
@@ -58,5 +58,5 @@ def score_filtered(task: Task[ScoredFiltered]) -> dict[str, Any]:
 
 
 def _filtered(task: Task[ScoredFiltered], hologram: Hologram, clip: Clip, noise: Sequence[Noise]) -> View:
-    plan = plan_for(hologram, **task.settings.view)
-    return despeckled_view(hologram, plan, filter_from(task.settings.filter), clip, noise).view
+    geometry = geometry_for(hologram, **task.settings.view)
+    return despeckled_view(hologram, geometry, filter_from(task.settings.filter), clip, noise).view

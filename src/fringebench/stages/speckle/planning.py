@@ -20,7 +20,7 @@ from fringebench.study.viewpoints import find_viewpoint
 from fringebench.subjective.protocols import LARGEST_PATCH
 from fringebench.support.errors import FringebenchError
 from fringebench.views.despeckled import filtered_shape
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 
 # The metrics need these bytes a pixel and a sample, and these seconds a million pixels.
 _ASSESS_BYTES, _CHANNEL_BYTES, _ASSESS_SECONDS = 120, 24, 1.0
@@ -55,14 +55,16 @@ def _series(original: Original, content: Content, settings: Settings) -> Series:
     if content.viewpoint is not None:
         position = find_viewpoint(content.viewpoint, viewing.named)[1]
     distance = distance if content.distance is None else content.distance
-    plan = viewing.geometry(position, distance)
+    geometry = viewing.geometry(position, distance)
     with under_key("regions"):
-        regions = [placed(rectangle, plan, subsample) for rectangle in content.regions]
+        regions = [placed(rectangle, geometry, subsample) for rectangle in content.regions]
     with under_key("crop"):
-        crop = _crop(content, plan, subsample)
+        crop = _crop(content, geometry, subsample)
     view = viewing.arguments(position, distance)
     unfiltered = Unfiltered(original.settings, view, viewing.clip, regions, subsample)
-    reference = original.job(steps.SPECKLE_REFERENCE, {}, unfiltered, _cost(hologram, plan, Filter("mean")))
+    reference = original.job(
+        steps.SPECKLE_REFERENCE, {}, unfiltered, _cost(hologram, geometry, Filter("mean"))
+    )
     levels = {}
     for name, grid in settings.filters.items():
         levels[name] = [Level(hologram.name, name, 0, UNFILTERED, reference)]
@@ -71,30 +73,31 @@ def _series(original: Original, content: Content, settings: Settings) -> Series:
             wildcards = {"filter": name, "parameters": slug(label.replace("=", "-").replace(" ", "_"))}
             filtered, cost = (
                 FilteredView(original.settings, view, chosen.described),
-                _cost(hologram, plan, chosen),
+                _cost(hologram, geometry, chosen),
             )
             job = original.job(steps.SPECKLE_FILTER, wildcards, filtered, cost, [reference])
             levels[name].append(Level(hologram.name, name, number, label, job))
     return Series(hologram.name, content, crop, levels)
 
 
-def _crop(content: Content, plan: ViewPlan, subsample: bool) -> Region:
+def _crop(content: Content, geometry: ViewGeometry, subsample: bool) -> Region:
     """The part that subjects see; by default the middle, as large as the voting page allows."""
     if content.crop is None:
-        shape = halved(plan.shape) if subsample else plan.shape
+        shape = halved(geometry.shape) if subsample else geometry.shape
         rows, cols = (min(side, LARGEST_PATCH) for side in shape)
         return Region((shape[0] - rows) // 2, (shape[1] - cols) // 2, rows, cols)
-    crop = placed(content.crop, plan, subsample)
+    crop = placed(content.crop, geometry, subsample)
     if max(crop.rows, crop.cols) > LARGEST_PATCH:
         raise FringebenchError(f"a stimulus may have {LARGEST_PATCH} pixels a side. Make it smaller.")
     return crop
 
 
-def _cost(hologram: StudyHologram, plan: ViewPlan, chosen: Filter) -> Cost:
-    pixels = math.prod(filtered_shape(plan, chosen))
-    cost = filtering_cost(replace(hologram.source, frames=1), plan, chosen, pixels)
+def _cost(hologram: StudyHologram, geometry: ViewGeometry, chosen: Filter) -> Cost:
+    pixels = math.prod(filtered_shape(geometry, chosen))
+    cost = filtering_cost(replace(hologram.source, frames=1), geometry, chosen, pixels)
     return cost._replace(
-        memory_mb=cost.memory_mb + math.ceil(pixels * (_ASSESS_BYTES + _CHANNEL_BYTES * plan.channels) / 1e6),
+        memory_mb=cost.memory_mb
+        + math.ceil(pixels * (_ASSESS_BYTES + _CHANNEL_BYTES * geometry.channels) / 1e6),
         core_seconds=cost.core_seconds + _ASSESS_SECONDS * pixels / 1e6,
     )
 

@@ -15,7 +15,7 @@ from fringebench.study.viewpoints import Position, find_viewpoint
 from fringebench.subjective.protocols import LARGEST_PATCH
 from fringebench.support.errors import FringebenchError, suggestion
 from fringebench.views.despeckled import filtered_shape
-from fringebench.views.geometry import ViewPlan
+from fringebench.views.geometry import ViewGeometry
 
 Place = tuple[Position, float]  # and the focus distance
 
@@ -27,7 +27,7 @@ class Shot:
     viewpoint: str  # or the path's name
     distance: float | None  # None if it changes along the path
     framing: Framing
-    plan: ViewPlan  # of its costliest view
+    geometry: ViewGeometry  # of its costliest view
 
     @property
     def frames(self) -> int:
@@ -138,20 +138,21 @@ def _along(viewing: Viewing, path: ViewPath, distance: float) -> list[Place]:
 
 
 def _shot(viewing: Viewing, choice: Choice, name: str, places: list[Place]) -> Shot:
-    plans = [viewing.geometry(*place) for place in places]
-    if len(plans) > 1 and len(set(plans)) == 1:
+    geometries = [viewing.geometry(*place) for place in places]
+    if len(geometries) > 1 and len(set(geometries)) == 1:
         raise FringebenchError(
             "all its frames are the same view. Give other waypoints, or a smaller aperture."
         )
     shapes = [
-        filtered_shape(plan, filter_from(choice.filter)) if choice.filter else plan.shape for plan in plans
+        filtered_shape(geometry, filter_from(choice.filter)) if choice.filter else geometry.shape
+        for geometry in geometries
     ]
     size = _crop_size(np.min(shapes, axis=0).tolist(), choice)
     framing = Framing(
         [viewing.arguments(*place) for place in places], size, choice.crop_corner, choice.filter
     )
     distances = {distance for _, distance in places}
-    largest = max(plans, key=lambda plan: plan.propagated_shape)
+    largest = max(geometries, key=lambda geometry: geometry.propagated_shape)
     return Shot(name, distances.pop() if len(distances) == 1 else None, framing, largest)
 
 

@@ -153,9 +153,9 @@ class _Pictures:
 
 def _cost(shown: _Shown) -> Cost:
     source, shot, point = shown.hologram.source, shown.shot, shown.point
-    view = costs.viewing(source, shot.plan, math.prod(shot.framing.size), scored=True)
+    view = costs.viewing(source, shot.geometry, math.prod(shot.framing.size), scored=True)
     # A filter holds a few more copies of the view.
-    memory_mb = view.memory_mb + 40 * math.prod(shot.plan.propagated_shape) // 10**6 * bool(
+    memory_mb = view.memory_mb + 40 * math.prod(shot.geometry.propagated_shape) // 10**6 * bool(
         shot.framing.filter
     )
     seconds = view.core_seconds * shot.frames

@@ -20,7 +20,7 @@ from fringebench.stages.subjective.settings import CodedShot, ReferenceShot
 from fringebench.support.files import replacing
 from fringebench.views.amplitude import render_amplitude
 from fringebench.views.despeckled import despeckled_view
-from fringebench.views.reconstruct import plan_for, to_view
+from fringebench.views.reconstruct import geometry_for, to_view
 from fringebench.views.scores import score_view
 
 
@@ -73,12 +73,12 @@ def _frames(task: Task[Any], hologram: Hologram, noises: Iterable[list[Noise]]) 
     """Black and white are the clip pair itself: stretching would hide a loss of gain, and flicker."""
     shot, clip, hologram = task.settings.shot, tuple(task.result_of("clip")["clip"]), hologram.frame(0)
     for arguments, noise in zip(shot.views, noises, strict=False):
-        plan = plan_for(hologram, **arguments)
+        geometry = geometry_for(hologram, **arguments)
         if shot.filter:
-            view, found = despeckled_view(hologram, plan, filter_from(shot.filter), clip, noise)
+            view, found = despeckled_view(hologram, geometry, filter_from(shot.filter), clip, noise)
             amplitude, noise = np.asarray(view.amplitude), list(found)
         else:
-            amplitude = render_amplitude(hologram, plan)
+            amplitude = render_amplitude(hologram, geometry)
         amplitude = _cropped(amplitude, shot.size, shot.corner)
         yield _Frame(to_view(amplitude, hologram.rendering, clip, stretch=False).image, amplitude, noise)
 
