@@ -135,7 +135,7 @@ def test_complex_mode_says_which_options_it_ignores(render):
         ("--distance 0.1,0.2 -o v.png", "2 views cannot be written"),
         ("--distance 0,02 -o v.png", "decimals with a point"),
         ("--distance 0.1 -o v.jpg", "Give a .png file"),
-        ("--distance 0.1 -o v.npy", "`mode` complex"),
+        ("--distance 0.1 -o v.npy", "--mode complex"),
         ("--distance 0.1 -o dice.npy --mode complex", "overwrite dice.npy"),
         ("--distance 0.1 -o v.png --direction inverse", "Add --mode complex"),
         ("--distance 0.1,0.2 --h-pos -1,0,1 --mode individual -o out", "2 distances and 3 h_pos"),
@@ -155,7 +155,7 @@ def test_a_mistake_is_named_and_nothing_is_written(render, tmp_path, flags, mess
 
 
 def test_missing_optics_are_asked_for(render):
-    assert "`wavelength` (such as 532nm)" in render("--distance 0.1 -o v.png", "--pitch 4.8um").err
+    assert "--wavelength 532nm" in render("--distance 0.1 -o v.png", "--pitch 4.8um").err
 
 
 def test_a_header_above_the_size_limit_is_refused(render, tmp_path):

@@ -48,6 +48,7 @@ def test_it_works_with_the_files_at_hand_and_lists_the_rest(ctc, tmp_path):
     assert (list(study.holograms), len(study.missing)) == (["Horse"], 49)
 
 
+@pytest.mark.slow
 def test_a_job_on_fewer_cores_declares_less_memory_but_room_to_read_a_channel(ctc, tmp_path):
     write_stand_ins(ctc, only=["Dices16k"])
 

@@ -36,6 +36,7 @@ def workbench(folder, **keys):
     return Workbench(folder, study | keys)
 
 
+@pytest.mark.slow
 def test_a_crashing_codec_is_stated_spares_the_others_and_is_tried_again(tmp_path):
     bench = workbench(tmp_path, bitrates=[2])
     (tmp_path / "mine.py").write_text(SCRIPT)

@@ -108,6 +108,7 @@ def test_the_stream_of_a_renamed_codec_decodes_with_its_study(bench, cli, tmp_pa
     )
 
 
+@pytest.mark.slow
 def test_outputs_dated_in_the_future_hide_no_change_and_an_undone_edit_encodes_nothing(finished, bench):
     redate(bench.results, lambda path: DAY)
     bench.study["codecs"]["mine"]["scale"] = 2

@@ -73,6 +73,7 @@ def test_a_pack_is_small_and_says_nothing_of_the_machine(theirs, cli, tmp_path):
         assert private not in text
 
 
+@pytest.mark.slow
 def test_a_study_with_one_more_codec_runs_only_that_through_to_the_report(theirs, ours):
     ours.study["codecs"] = {
         "anchor": {"type": "jpeg2000"},

@@ -97,6 +97,7 @@ def test_a_move_a_reinstall_and_a_second_run_do_nothing(bench, installation):
     assert json.loads(bench.run("--json").stdout)["jobs"] == {}
 
 
+@pytest.mark.slow
 def test_a_new_codec_runs_its_own_jobs_and_the_aggregations(bench):
     bench.study["codecs"]["hevc"] = {}
     before = {path: path.stat().st_mtime_ns for path in bench.results.rglob("*.fbh")}

@@ -55,14 +55,14 @@ def naming_flags(*arguments: str, **renamed: str) -> Iterator[None]:
 
     Only these `arguments` are reworded, and those whose flag is `renamed`.
     """
-
     try:
         yield
     except FringebenchError as error:
         message = str(error)
         for argument, flag in ({name: name for name in arguments} | renamed).items():
             message = message.replace(f"`{argument}`", "--" + flag.replace("_", "-"))
-        raise FringebenchError(message) from error
+        error.args = (message,)
+        raise
 
 
 def reads_hologram(command: Callable[..., None]) -> Callable[..., None]:
@@ -88,7 +88,8 @@ def reads_hologram(command: Callable[..., None]) -> Callable[..., None]:
             described["wavelength"] = [part for item in described["wavelength"] for part in item.split(",")]
         if len(described.get("variable", ())) == 1:
             described["variable"] = described["variable"][0]
-        command(**arguments, described=described)
+        with naming_flags("pitch", "wavelength"):
+            command(**arguments, described=described)
 
     with_options.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
     with_options.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}

@@ -15,6 +15,7 @@ from fringebench.cli.options import (
     HologramFiles,
     Json,
     Target,
+    naming_flags,
     reads_hologram,
 )
 from fringebench.cli.output import show, warn
@@ -42,6 +43,7 @@ def _help(text: str, *names: str) -> Any:
 
 
 @reads_hologram
+@naming_flags("mode", "output")
 def command(
     hologram: HologramFiles,
     distance: Annotated[list[str], _help("Focus distance: metres, with a unit (20mm), or auto.")],

@@ -49,7 +49,7 @@ def render_amplitude(
 def render_amplitudes(hologram: Hologram, geometries: Sequence[ViewGeometry]) -> Iterator[np.ndarray]:
     """`render_amplitude` of each of `geometries`, to the same bytes.
 
-    Consecutive geometries with one aperture share its reading and its forward transform, as far as memory allows.
+    Consecutive views with one aperture share its reading and its forward transform, as far as memory allows.
     `view_bytes` bounds the memory if the caller lets go of each amplitude before it asks for the next.
     """
     for _, run in groupby(geometries, _sharing):
@@ -62,7 +62,7 @@ def render_amplitudes(hologram: Hologram, geometries: Sequence[ViewGeometry]) ->
 
 
 def _sharing(geometry: ViewGeometry) -> ViewGeometry:
-    """What geometries must have in common to be rendered together: all but the distance and the final size."""
+    """What views must have in common to be rendered together: all but the distance and the final size."""
     return replace(geometry, distance=float(geometry.distance != 0), shape=geometry.amplitude_shape)
 
 

@@ -15,9 +15,9 @@ def require_optics(optics: Optics, channels: int | None = None) -> tuple[float, 
     if optics.pitch is None or optics.wavelengths is None:
         needs = {"pitch": (optics.pitch, "4.8um"), "wavelength": (optics.wavelengths, "532nm")}
         missing = {name: example for name, (value, example) in needs.items() if value is None}
-        examples = " and ".join(f"`{name}` (such as {example})" for name, example in missing.items())
+        examples = " and ".join(f"`{name}` {example}" for name, example in missing.items())
         raise FringebenchError(
-            f"Propagation needs the hologram's {' and '.join(missing)}. Give {examples}, or an NRSH file."
+            f"Propagation needs the hologram's {' and '.join(missing)}. Give, say, {examples} or an NRSH file."
         )
     if channels is not None and len(optics.wavelengths) != channels:
         raise FringebenchError(
