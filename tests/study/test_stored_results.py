@@ -87,6 +87,15 @@ def test_a_run_goes_on_in_it_and_the_old_columns_are_equal(every_stage):
     assert every_stage.forecast()["jobs"] == {}
 
 
+def test_a_folder_of_format_2_and_its_pack_still_serve(tmp_path, data):
+    bench = kept(tmp_path, data / "results-2")
+    assert costly(bench.forecast()["jobs"]) == {}
+    assert list(fb.Results(bench.results).rate_distortion.codec) == ["jpeg2000-ext", "coarse"]
+    shutil.rmtree(bench.results)
+    bench.study["reuse"] = "pack-1.zip"
+    assert costly(bench.forecast()["jobs"]) == {}
+
+
 def test_a_newer_format_is_refused_and_left_alone(bench, cli):
     (bench.results / "provenance.json").write_text(json.dumps({"format": 3}))
     before = bench.table("rate_distortion")
