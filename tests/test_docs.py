@@ -52,3 +52,13 @@ def test_the_citation_has_the_package_s_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert (citation["version"], citation["license"]) == (project["version"], project["license"])
+
+
+def test_the_readme_s_figures_are_those_of_the_pages_that_give_their_methods():
+    table = PAGES[0].read_text(encoding="utf-8").split("## Figures")[1].split("## Limits")[0]
+    methods = (ROOT / "docs/performance.md").read_text(encoding="utf-8")
+    # stft's are rounded from its own page.
+    figures = [row.split("|")[2] for row in table.splitlines() if row.startswith("|") and "stft" not in row]
+    claims = re.findall(r"[\d.]+(?= times| GB| CPU| core-)", " ".join(figures))
+    assert claims
+    assert set(claims) <= set(re.findall(r"\d+(?:\.\d+)?", methods))
