@@ -2,7 +2,7 @@
 
 A decoder must refuse each stream with a `FringebenchError` or give finite samples of the stated shape,
 quickly and in bounded memory. The loops are compiled afresh with bounds checks, so that a stray index is an
-error too. An argument gives the number of streams for each codec; 100,000 take about three CPU-minutes.
+error too. An argument gives the number of streams for each codec; 100,000 take about six CPU-minutes in all.
 """
 
 import math

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fringebench.coding.stft import estimates, halo, stream
-from fringebench.coding.stft.domains import FRESNEL, Domain
+from fringebench.coding.stft.domains import FRESNEL, PLAIN, Domain
 from fringebench.coding.stft.focus import Hint, Plan, Search, prepare
 from fringebench.coding.stft.halo import Halo
 from fringebench.coding.stft.partition import partition
@@ -116,7 +116,8 @@ def _plan(sources: list[_Source], bits: float, distance: float | None) -> tuple[
     plan = Search(sources[middle].read, bits, hints[middle]).best()
     domains = []
     for source, hint in zip(sources, hints, strict=True):
-        if source.channel == middle:
+        # The channels share their blocks, so either all are refocused or none is.
+        if source.channel == middle or plan.domain.kind == PLAIN:
             domains.append(plan.domain)
         elif hint.obliquity:
             kind, (down, across), obliquity = plan.domain
@@ -125,7 +126,8 @@ def _plan(sources: list[_Source], bits: float, distance: float | None) -> tuple[
                 stream.storable(Domain(kind, (down * ratio, across * ratio), obliquity * ratio**2))
             )
         else:
-            domains.append(Search(source.read, bits, hint).best(plan.fold).domain)
+            found = Search(source.read, bits, hint).best(plan.fold).domain
+            domains.append(plan.domain if found.kind == PLAIN else found)
     return plan, domains
 
 
