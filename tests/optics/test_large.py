@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fringebench as fb
 from fringebench.optics import fft, propagation, tones
 from fringebench.optics.propagation import angular_amplitudes, angular_spectrum, fresnel
 
@@ -64,6 +65,43 @@ def test_the_fresnel_amplitude_is_the_definition(drawn, conjugate, radius):
     options = {"conjugate_chirp": conjugate, "reference_radius": radius, "amplitude": True}
     found = fresnel(patch, PITCH, WAVELENGTH, 0.05, **options, **place)
     assert_near(found, plain.fresnel(whole, PITCH, WAVELENGTH, 0.05, False, radius, conjugate))
+
+
+def fresnel_view(field, **options):
+    hologram = fb.Hologram(field, pitch=PITCH, wavelength=WAVELENGTH, method="fresnel")
+    return fb.reconstruct(hologram, 0.05, **options)
+
+
+def speckle():
+    return np.random.default_rng(0).standard_normal((72, 300), np.float32).view(np.complex64)
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1, 1e18])
+@pytest.mark.parametrize("arranged", [np.asarray, np.asfortranarray, np.flipud, np.fliplr])
+def test_a_fresnel_view_is_the_definition_at_any_scale_and_in_any_layout(scale, arranged):
+    field = arranged(speckle() * np.float32(scale))
+    expected = plain.view(field.astype(complex), PITCH, WAVELENGTH, 0.05, (61, 139), 1, -1, "fresnel")
+    view = fresnel_view(field, aperture=(61, 139), h_pos=1, v_pos=-1)
+    assert abs(view.image.astype(int) - expected).max() <= 1
+
+
+@pytest.mark.parametrize("fault", [np.nan, complex(0, -np.inf)])
+@pytest.mark.parametrize("place", [(0, 0), (40, 77), (-1, -1)])
+def test_a_fresnel_view_refuses_a_sample_that_is_not_finite(fault, place):
+    field = speckle()
+    hologram = fb.Hologram(field, pitch=PITCH, wavelength=WAVELENGTH, method="fresnel")
+    field[place] = fault  # too late for the hologram's own check, as in a file that is read in pieces
+    with pytest.raises(fb.FringebenchError, match="hologram holds NaN"):
+        fb.reconstruct(hologram, 0.05)
+
+
+def test_a_fresnel_view_is_the_same_bytes_on_any_threads_and_outlives_the_next(monkeypatch):
+    views = []
+    for threads, field in (("1", speckle()), ("3", speckle()), ("3", speckle()[::-1])):
+        monkeypatch.setenv("FRINGEBENCH_THREADS", threads)
+        views.append(fresnel_view(field, keep_amplitude=True).amplitude)
+    assert np.array_equal(views[0], views[1])
+    assert not np.array_equal(views[1], views[2])
 
 
 @pytest.mark.parametrize("shape", [(300, 500), (300, 500, 3)])

@@ -92,13 +92,14 @@ def fresnel(
     origin: tuple[int, int] = (0, 0),
     amplitude: bool = False,
     overwrite: bool = False,
+    peaks: list[float] | None = None,
 ) -> np.ndarray:
     """The single-transform Fresnel method: the centred DFT of the field times `exp(-iπ(x²+y²)/(λz))`.
 
     The result's pitch is `λ|z|/(n·pitch)` along an axis of n samples. With a `reference_radius` R, the
     field is a Fourier hologram, and `Rz/(R-z)` stands for z. `conjugate_chirp` is the form for the EmergImg
     holograms: the conjugate chirp times `-i/(λz)`, and the inverse DFT. `zero_pad` is NRSH's twofold
-    oversampling, which has no inverse.
+    oversampling, which has no inverse. `peaks` is that of `optics.large.fresnel`, and is filled only there.
     """
     curvature, gain = _chirp_terms(wavelength, distance, reference_radius, conjugate_chirp)
     rows, cols = shape or field.shape
@@ -115,7 +116,8 @@ def fresnel(
 
         scale = abs(gain) / (rows * cols if conjugate_chirp else 1)
         patch = field.astype(np.complex64, copy=False)
-        return large.amplitude(patch, (rows, cols), origin, (down, across), conjugate_chirp, scale)
+        peaks = [] if peaks is None else peaks
+        return large.amplitude(patch, (rows, cols), origin, (down, across), conjugate_chirp, scale, peaks)
     out = _output(field, shape, amplitude, overwrite)
     if inverse:
         after = (down.conj() / gain, across.conj())

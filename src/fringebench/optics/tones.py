@@ -1,6 +1,7 @@
 """From amplitudes to integers: percentiles, clipping and rounding, without copying the image."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from fringebench.optics.lines import BLOCK_SAMPLES, COMPILED_SAMPLES, each_strip, spans
 from fringebench.support.threads import parallel_map
 
-_SAMPLE = 2**16
+_SAMPLE, _BRACKETED = 2**14, 2**20
 
 
 def _chunks(values: np.ndarray) -> list[np.ndarray]:
@@ -22,11 +23,20 @@ def _is_compiled(values: np.ndarray) -> bool:
 
 def extremes(values: np.ndarray) -> tuple[float, float]:
     """The least and the greatest of an array of real values; NaN if it holds one."""
-    of_chunk = _extremes
-    if _is_compiled(values):
-        from fringebench.optics.large.loops import extremes as of_chunk
-    found = np.array(parallel_map(of_chunk, _chunks(values)))
-    return float(found.min()), float(found.max())
+    return _outermost(parallel_map(_loops_for(values)[0], _chunks(values)))
+
+
+def _loops_for(values: np.ndarray) -> tuple[Any, Any]:
+    """`_extremes` and `_sift`, or their compiled forms."""
+    if not _is_compiled(values):
+        return _extremes, _sift
+    from fringebench.optics.large import loops, sifting
+
+    return loops.extremes, sifting.sift
+
+
+def _outermost(pairs: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    return float(np.min(pairs)), float(np.max(pairs))
 
 
 def _extremes(chunk: np.ndarray) -> tuple[float, float]:
@@ -35,15 +45,20 @@ def _extremes(chunk: np.ndarray) -> tuple[float, float]:
 
 def percentile(values: np.ndarray, percent: float) -> float:
     """The percentile, from 0 to 100, of an array as MATLAB defines it, which is NumPy's method `hazen`."""
+    return extremes_and_percentile(values, percent)[2]
+
+
+def extremes_and_percentile(values: np.ndarray, percent: float) -> tuple[float, float, float]:
+    """`extremes` and `percentile`, in one pass over a large array."""
     position = min(max(values.size * percent / 100 - 0.5, 0), values.size - 1)
     ranks = [math.floor(position), math.ceil(position)]
-    found = _bracketed(values, ranks) if values.size > 16 * _SAMPLE else None
+    ends, found = _bracketed(values, ranks) if values.size > _BRACKETED else (extremes(values), None)
     low, high = map(float, found or np.partition(values.ravel(order="K"), ranks)[ranks])
-    return low + (high - low) * (position - ranks[0])
+    return *ends, low + (high - low) * (position - ranks[0])
 
 
-def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
-    """The values of these ranks exactly, found between two guesses from a sample; None if they miss."""
+def _bracketed(values: np.ndarray, ranks: list[int]) -> tuple[tuple[float, float], list[float] | None]:
+    """The extremes, and these ranks' values, found between two guesses from a sample; None if those miss."""
     # A stride near the golden section of the size falls into step with no pattern of rows or columns.
     stride = int(values.size * 0.6180339887) | 1
     sample = np.sort(values.ravel(order="K")[np.arange(0, _SAMPLE * stride, stride) % values.size])
@@ -52,23 +67,26 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> list[float] | None:
     first, last = int(share * _SAMPLE - margin), int(share * _SAMPLE + margin)
     low = sample[first] if first >= 0 else -math.inf
     high = sample[last] if last < _SAMPLE else math.inf
-    split = _sift
+    ends_of, split = _loops_for(values)
     if _is_compiled(values):
-        from fringebench.optics.large.loops import sift as split
-
         low, high = np.float32(low), np.float32(high)
 
-    def sift(chunk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def sift(chunk: np.ndarray) -> tuple[tuple[float, float], np.ndarray, tuple[int, int, int]]:
         below, near = split(chunk, low, high)
-        counts = [below, np.count_nonzero(near == low), near.size]
-        return near[(near > low) & (near < high)], np.array(counts)
+        return (
+            ends_of(chunk),
+            near[(near > low) & (near < high)],
+            (below, np.count_nonzero(near == low), near.size),
+        )
 
-    sifted = parallel_map(sift, _chunks(values))
-    below, ties, near = np.sum([counts for _, counts in sifted], axis=0)
+    ends, between, counts = zip(*parallel_map(sift, _chunks(values)), strict=True)
+    below, ties, near = np.sum(counts, axis=0)
     if ranks[0] < below or ranks[1] >= below + near:
-        return None
-    ordered = np.concatenate([[low], np.sort(np.concatenate([between for between, _ in sifted])), [high]])
-    return [ordered[min(max(rank - below - ties + 1, 0), len(ordered) - 1)] for rank in ranks]
+        return _outermost(ends), None
+    ordered = np.concatenate([[low], np.sort(np.concatenate(between)), [high]])
+    return _outermost(ends), [
+        ordered[min(max(rank - below - ties + 1, 0), len(ordered) - 1)] for rank in ranks
+    ]
 
 
 def _sift(chunk: np.ndarray, low: float, high: float) -> tuple[int, np.ndarray]:

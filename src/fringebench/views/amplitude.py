@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from fringebench.holograms.hologram import Hologram
 from fringebench.holograms.phase_only import field_of
 from fringebench.optics import filters
 from fringebench.optics.lines import each_strip, modulus, spans
-from fringebench.optics.propagation import angular_amplitudes
+from fringebench.optics.propagation import angular_amplitudes, is_large
 from fringebench.optics.resampling import resize_amplitude
 from fringebench.support.errors import FringebenchError
 from fringebench.views.geometry import ViewGeometry, central, twin_columns
@@ -19,7 +20,7 @@ from fringebench.views.memory import kept_aperture_bytes, views_at_once
 from fringebench.views.object_plane import propagate, require_optics
 
 Filter = Callable[[np.ndarray], np.ndarray]
-Aperture = Callable[[int], np.ndarray]  # `aperture_field` of a channel
+Aperture = Callable[..., np.ndarray]  # `aperture_field` of a channel
 
 # Samples beyond this range could leave single precision once they are transformed and squared.
 _SINGLE_RANGE = (1e-9, 1e9)
@@ -93,6 +94,13 @@ def _moduli(
         return [
             modulus(_checked(field_filter(field), "field_filter", field.shape) if field_filter else field)
         ]
+    if _finds_peaks(geometry):
+        peaks: list[float] = []
+        patch = aperture(channel, scan=False)
+        image = _propagated(patch, geometry, channel, amplitude=True, peaks=peaks)
+        if patch.dtype != np.complex64 or _precision_for(peaks) == np.float32:
+            return [image]
+        del patch, image
     if geometry.optics.method != "asm" or not geometry.distance:
         return [_propagated(aperture(channel), geometry, channel, amplitude=True)]
     pitch, wavelengths = require_optics(geometry.optics)
@@ -107,6 +115,14 @@ def _moduli(
         **geometry.passband,
     )
     return [_without_zero_order(image, geometry) for image in moduli]
+
+
+def _finds_peaks(geometry: ViewGeometry) -> bool:
+    """Whether the transform sees every sample as it is stored, which saves a pass to choose the precision."""
+    rendering, shape = geometry.rendering, geometry.propagated_shape
+    plain = not (geometry.zero_pad or geometry.binary or rendering.apodise or rendering.on_axis)
+    whole = geometry.source.rows <= shape[0] and geometry.source.cols <= shape[1]
+    return geometry.optics.method != "asm" and geometry.distance != 0 and plain and whole and is_large(shape)
 
 
 def _finished(image: np.ndarray, geometry: ViewGeometry, channel: int, resize: Filter | None) -> np.ndarray:
@@ -137,7 +153,9 @@ def _stacked(planes: list[np.ndarray]) -> np.ndarray:
     return np.moveaxis(stack, 0, -1)
 
 
-def _propagated(patch: np.ndarray, geometry: ViewGeometry, channel: int, amplitude: bool) -> np.ndarray:
+def _propagated(
+    patch: np.ndarray, geometry: ViewGeometry, channel: int, amplitude: bool, **options: Any
+) -> np.ndarray:
     shape, origin = geometry.propagated_shape, geometry.source.origin
     if geometry.fourier:
         patch, origin = patch[: shape[0], : shape[1]], (0, 0)
@@ -150,6 +168,7 @@ def _propagated(patch: np.ndarray, geometry: ViewGeometry, channel: int, amplitu
             zero_pad=geometry.zero_pad,
             amplitude=amplitude,
             **geometry.passband,
+            **options,
         )
     else:
         result = np.zeros(shape, patch.real.dtype if amplitude else np.result_type(patch, np.complex64))
@@ -165,8 +184,13 @@ def _without_zero_order(field: np.ndarray, geometry: ViewGeometry) -> np.ndarray
     return field
 
 
-def aperture_field(hologram: Hologram, geometry: ViewGeometry, channel: int) -> np.ndarray:
-    """The samples behind the aperture, as floats. They may be the hologram's own: do not write to them."""
+def aperture_field(
+    hologram: Hologram, geometry: ViewGeometry, channel: int, *, scan: bool = True
+) -> np.ndarray:
+    """The samples behind the aperture, as floats. They may be the hologram's own: do not write to them.
+
+    Without `scan`, complex64 stays so whatever its scale, and may hold NaN.
+    """
     rendering, window = geometry.rendering, geometry.source
     if geometry.binary:
         norm = rendering.binary_norm[channel % len(rendering.binary_norm)]
@@ -175,7 +199,7 @@ def aperture_field(hologram: Hologram, geometry: ViewGeometry, channel: int) -> 
         del field
     else:
         samples = field_of(hologram.read(channel, *window.slices), hologram.optics)
-    real = _precision(samples)
+    real = _precision(samples) if scan or samples.dtype != np.complex64 else np.dtype(np.float32)
     dtype = np.result_type(real, np.complex64) if samples.dtype.kind == "c" or rendering.on_axis else real
     apodise = rendering.apodise and not geometry.orthographic
     if not (apodise or rendering.on_axis):
@@ -200,6 +224,10 @@ def _precision(samples: np.ndarray) -> np.dtype:
         peaks.extend((-parts.min(), parts.max()))
 
     each_strip(scan, samples.shape)
+    return _precision_for(peaks)
+
+
+def _precision_for(peaks: list[float]) -> np.dtype:
     peak = float(np.max(peaks))
     if not np.isfinite(peak):
         raise FringebenchError("The hologram holds NaN or infinite samples. Replace them, or check the file.")

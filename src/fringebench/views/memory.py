@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from fringebench.optics.fft import complex_type
 from fringebench.optics.lines import COMPILED_SAMPLES
 from fringebench.optics.propagation import is_large
+from fringebench.optics.recycling import IDLE_BYTES
 from fringebench.support.errors import FringebenchError
 from fringebench.support.machine import machine_bytes
 from fringebench.support.threads import thread_count
@@ -43,7 +44,10 @@ def view_bytes(geometry: ViewGeometry, itemsize: int = 8, threads: int | None = 
 
 def shared_bytes(geometry: ViewGeometry) -> int:
     """What `render_amplitudes` may hold for the views after this one."""
-    return kept_aperture_bytes(geometry) + (views_at_once(geometry) - 1) * _further_view_bytes(geometry)
+    idle = IDLE_BYTES * (geometry.optics.method != "asm" and is_large(geometry.propagated_shape))
+    return (
+        idle + kept_aperture_bytes(geometry) + (views_at_once(geometry) - 1) * _further_view_bytes(geometry)
+    )
 
 
 def kept_aperture_bytes(geometry: ViewGeometry) -> int:

@@ -115,12 +115,16 @@ def to_view(
     `amplitude` is rows x cols (x 3). `rendering` gives the percentile and the bit depth. The other parameters
     are those of `reconstruct`.
     """
-    least, greatest = tones.extremes(amplitude)
+    low, high = clip or (None, None)
+    if high is None and rendering.percentile < 100:
+        least, greatest, bright = tones.extremes_and_percentile(amplitude, rendering.percentile)
+    else:
+        least, greatest = tones.extremes(amplitude)
+        bright = greatest
     if not math.isfinite(greatest - least):
         raise FringebenchError("The view holds NaN or infinite values. Check the distance and the settings.")
-    low, high = clip or (None, None)
     if high is None:
-        high = greatest if rendering.percentile == 100 else tones.percentile(amplitude, rendering.percentile)
+        high = bright
         if low is not None and low > high:
             raise FringebenchError(f"The lower clip value, {low:g}, is above the upper, {high:g}. Lower it.")
     if low is None:

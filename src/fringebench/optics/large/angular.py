@@ -20,7 +20,7 @@ from fringebench.optics.angular import (
     filter_columns,
 )
 from fringebench.optics.fft import BlockTransform
-from fringebench.optics.large import loops
+from fringebench.optics.large import loops, transposing
 from fringebench.optics.lines import share
 
 _COMPLEX = np.dtype(np.complex64)
@@ -93,7 +93,7 @@ def _rows_back(tiles: np.ndarray, comb: Comb, shift: np.ndarray, sums: np.ndarra
         fft = BlockTransform(tiles.shape[1], _COMPLEX, out.shape)
         for rows in bands:
             for top in range(rows.start, rows.stop, TILE_ROWS):
-                loops.from_tile(tiles[top // TILE_ROWS], fft.spectrum[top - rows.start :], 0)
+                transposing.from_tile(tiles[top // TILE_ROWS], fft.spectrum[top - rows.start :], 0)
             fft.backward()
             if comb.first:
                 loops.add_turned(fft.result, shift, sums[rows], comb == _COMBS[0])

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from fringebench.optics.angular import TILE_ROWS, as_pieces
-from fringebench.optics.fft import BlockTransform, Factors
-from fringebench.optics.large import loops
-from fringebench.optics.lines import lines_per_block, share, spans
+from fringebench.optics.angular import TILE_ROWS
+from fringebench.optics.fft import BlockTransform, Factors, aligned_zeros
+from fringebench.optics.large import loops, transposing
+from fringebench.optics.lines import share, spans
+from fringebench.optics.recycling import recycled
 
 _COMPLEX = np.dtype(np.complex64)
 # Columns that are read at a time. Memory gives 512 bytes of a row twice as fast as four times 128.
@@ -21,6 +22,7 @@ def amplitude(
     before: Factors,
     inverse: bool,
     scale: float,
+    peaks: list[float],
 ) -> np.ndarray:
     """`scale * abs(DFT(outer(*before) * field))`, as float32 of `shape`. The DFT is a plain sum either way.
 
@@ -31,49 +33,51 @@ def amplitude(
         before: a factor of modulus 1 for each row of the field, and one for each column.
         inverse: whether the DFT has the positive sign.
         scale: a positive factor.
+        peaks: gains the greatest magnitude of a real or imaginary part in each piece of `patch`, or NaN.
     """
     (rows, cols), (top, left), width = shape, origin, patch.shape[1]
     down, across = (
         factors[start : start + side].astype(_COMPLEX)
         for factors, start, side in zip(before, origin, patch.shape, strict=True)
     )
-    out = np.empty(shape, np.float32)
+    out = recycled(shape, np.float32)
     # Between the passes, as many columns as fit are kept in the result's own memory.
     inside = min(width, cols // 2)
     stores = {
         0: out.view(_COMPLEX).reshape(rows // TILE_ROWS, cols // 2, TILE_ROWS),
-        inside: np.empty((rows // TILE_ROWS, width - inside, TILE_ROWS), _COMPLEX),
+        inside: recycled((rows // TILE_ROWS, width - inside, TILE_ROWS), _COMPLEX),
     }
-    step = max(lines_per_block(rows), min(_COLUMNS, 4 * lines_per_block(rows)))
     gain = np.float32(scale / BlockTransform.gain_of(rows, shape) / BlockTransform.gain_of(cols, shape))
 
-    def transform(length: int, lines: int) -> tuple[np.ndarray, Callable[[], object], np.ndarray]:
-        fft = BlockTransform(length, _COMPLEX, shape, lines)
+    def transform(length: int) -> tuple[np.ndarray, Callable[[], object], np.ndarray]:
+        # Few lines at a time stay in the cache. With 64, FFTW takes twice as long for each.
+        fft = BlockTransform(length, _COMPLEX, shape, TILE_ROWS)
         return (
             (fft.spectrum, fft.backward, fft.result) if inverse else (fft.signal, fft.forward, fft.spectrum)
         )
 
     def columns(blocks: Iterable[slice]) -> None:
-        lines, run, spectra = transform(rows, step)
+        lines, run, spectra = transform(rows)
+        # Lines whose length is a power of two would compete for the same places in the cache.
+        gathered = aligned_zeros((_COLUMNS, (len(patch) // 8 + 1 | 1) * 8), _COMPLEX)
         for block in blocks:
-            loops.weighted_columns(patch, block.start, down, across[block], lines, top)
-            run()
-            first, count = inside * (block.start >= inside), block.stop - block.start
-            target = as_pieces(stores[first])[:, block.start - first : block.stop - first, 0]
-            target[...] = as_pieces(spectra[:count]).T
+            weights, first = across[block], inside * (block.start >= inside)
+            transposing.columns_to_lines(patch, block.start, gathered[: len(weights)])
+            for few in spans(len(weights), len(lines)):
+                peaks.append(loops.weigh(gathered[few], down, weights[few], lines, top))
+                run()
+                done = spectra[: few.stop - few.start]
+                transposing.lines_to_columns(done, stores[first], block.start + few.start - first)
 
     def bands(blocks: Iterable[slice]) -> None:
-        lines, run, spectra = transform(cols, lines_per_block(cols))
+        lines, run, spectra = transform(cols)
         for block in blocks:
-            for row in range(block.start, block.stop, TILE_ROWS):
-                for first, tiles in stores.items():
-                    loops.from_tile(
-                        tiles[row // TILE_ROWS, : width - first], lines[row - block.start :], left + first
-                    )
+            for first, tiles in stores.items():
+                transposing.from_tile(tiles[block.start // TILE_ROWS, : width - first], lines, left + first)
             run()
             loops.modulus(spectra, gain, out[block])
 
-    beyond = [slice(inside + block.start, inside + block.stop) for block in spans(width - inside, step)]
-    share(columns, spans(inside, step) + beyond)
-    share(bands, spans(rows, lines_per_block(cols)))
+    beyond = [slice(inside + block.start, inside + block.stop) for block in spans(width - inside, _COLUMNS)]
+    share(columns, spans(inside, _COLUMNS) + beyond)
+    share(bands, spans(rows, TILE_ROWS))
     return out

@@ -13,8 +13,6 @@ from fringebench.support.jit import kernel
 _loop = kernel(fastmath={"contract"}, error_model="numpy")
 _exact_loop = kernel(error_model="numpy")
 
-# Columns or values that are treated at a time: few enough to stay in the fastest cache.
-_RUN = 64
 _MAGNITUDE = 2**31 - 1  # all bits of a float32 but its sign
 # Taylor's series of the sine and the cosine, highest power first. Up to π/2 they hold single precision.
 _SINE, _COSINE = (
@@ -54,34 +52,20 @@ def to_tiles(lines: np.ndarray, tiles: np.ndarray) -> None:
 
 
 @_loop
-def from_tile(tile: np.ndarray, lines: np.ndarray, start: int) -> None:
-    """Copy a tile's 8 rows to those of `lines`, from column `start` on."""
-    samples, rows = tile.reshape(-1).view(np.uint64), lines.view(np.uint64)
-    for first in range(0, len(tile), _RUN):
-        count = min(_RUN, len(tile) - first)
-        for row in range(TILE_ROWS):
-            source, out = samples[TILE_ROWS * first + row :], rows[row, start + first :]
-            for col in range(count):
-                out[col] = source[TILE_ROWS * col]
+def weigh(lines: np.ndarray, down: np.ndarray, across: np.ndarray, out: np.ndarray, start: int) -> float:
+    """Set `out[j, start + i]` to `lines[j, i] * down[i] * across[j]`.
 
-
-@_loop
-def weighted_columns(
-    patch: np.ndarray, first: int, down: np.ndarray, across: np.ndarray, lines: np.ndarray, start: int
-) -> None:
-    """Set `lines[j, start + i]` to `patch[i, first + j] * down[i] * across[j]`. `patch` may have gaps."""
-    whole = len(down) - len(down) % TILE_ROWS
-    for top in range(0, whole, TILE_ROWS):
-        for col in range(len(across)):
-            out, source = lines[col, start + top :], patch[top:, first + col]
-            for row in range(TILE_ROWS):
-                out[row] = source[row]
+    Returns the greatest magnitude among the real and imaginary parts that it read, or NaN if there was one.
+    """
+    peak = np.int32(0)
     for col in range(len(across)):
-        out, weight = lines[col, start:], across[col]
-        for row in range(whole, len(down)):
-            out[row] = patch[row, first + col]
+        line, target, weight = lines[col, : len(down)], out[col, start:], across[col]
         for row in range(len(down)):
-            out[row] *= down[row] * weight
+            target[row] = line[row] * (down[row] * weight)
+        bits = line.view(np.int32)
+        for at in range(len(bits)):
+            peak = max(peak, np.int32(bits[at] & _MAGNITUDE))
+    return np.int32(peak).view(np.float32)
 
 
 @_loop
@@ -141,21 +125,3 @@ def extremes(values: np.ndarray) -> tuple[float, float]:
     ends = np.empty(2, np.int32)
     ends[0], ends[1] = least ^ (least >> 31 & _MAGNITUDE), greatest ^ (greatest >> 31 & _MAGNITUDE)
     return ends.view(np.float32)[0], ends.view(np.float32)[1]
-
-
-@_exact_loop
-def sift(values: np.ndarray, low: np.float32, high: np.float32) -> tuple[int, np.ndarray]:
-    """As `optics.tones._sift`, for float32. It is quick where few values lie between the two."""
-    near, found, below = np.empty(len(values), np.float32), 0, 0
-    for start in range(0, len(values), _RUN):
-        run = values[start : start + _RUN]
-        under = inside = np.int32(0)
-        for at in range(len(run)):
-            under = np.int32(under + (run[at] < low))
-            inside = np.int32(inside + (run[at] <= high))
-        below += int(under)
-        if inside > under:
-            for at in range(len(run)):
-                near[found] = run[at]
-                found += (run[at] >= low) & (run[at] <= high)
-    return below, near[:found]
