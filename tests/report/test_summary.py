@@ -73,8 +73,8 @@ def test_nothing_is_bold_beside_a_better_curve_without_a_delta():
     assert rows_of(table_of(points))["a"] == ["-50.0", "+6.00", "--", "--"]
 
 
-def test_low_overlap_is_italic_only_in_the_delta_that_it_affects():
-    assert re.findall(r"\\mathit\{(.*?)\}", table_of(study(near=[1], far=[12]))) == ["-75.0"]
+def test_low_overlap_is_italic_only_in_the_delta_that_it_affects_and_in_its_mean():
+    assert re.findall(r"\\mathit\{(.*?)\}", table_of(study(near=[1], far=[12]))) == ["-75.0"] * 2
 
 
 def test_the_table_compiles_and_fits_a_column(tmp_path, need_program):

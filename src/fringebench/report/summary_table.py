@@ -21,7 +21,7 @@ class Cell(NamedTuple):
     holograms: int = 1  # how many it is the mean of
     best: bool = False
     stalled: bool = False
-    doubtful: bool = False  # for its low overlap, or a fit that overshoots
+    doubtful: bool = False  # for its low overlap, or a fit that overshoots; a mean, if most of its deltas are
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,9 @@ def _notes(standings: Standings, metric: Metric, styling: Styling) -> list[str]:
     ]
     notes += ["Bold: the best of its row."] * any(cell.best for cell in cells)
     if any(cell.doubtful for cell in cells):
-        notes.append(r"Italic: the curves overlap by under 75\%, or their fit overshoots.")
+        notes.append(
+            r"Italic: the curves overlap by under 75\%, or their fit overshoots; in a mean, on most."
+        )
     if any(len(line.cells) < len(DELTAS) * len(standings.curves) for line in standings.lines):
         notes.append("Dash: no two monotonic, overlapping curves of four points.")
     if any(line.shared for line in standings.lines):

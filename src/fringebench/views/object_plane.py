@@ -17,7 +17,8 @@ def require_optics(optics: Optics, channels: int | None = None) -> tuple[float, 
         missing = {name: example for name, (value, example) in needs.items() if value is None}
         examples = " and ".join(f"`{name}` {example}" for name, example in missing.items())
         raise FringebenchError(
-            f"Propagation needs the hologram's {' and '.join(missing)}. Give, say, {examples} or an NRSH file."
+            f"Propagation needs the hologram's {' and '.join(missing)}. "
+            f"Give them, as in {examples}, or an NRSH file."
         )
     if channels is not None and len(optics.wavelengths) != channels:
         raise FringebenchError(

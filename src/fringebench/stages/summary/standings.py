@@ -12,6 +12,8 @@ from fringebench.stages.summary.means import Groups
 Column = tuple[Curve, str]  # a curve, and one of DELTAS
 Columns = dict[Column, dict[str, Row]]  # each column's rows that have a number, by hologram
 
+_NOTES = dict(zip(DELTAS, ("rate_note", "quality_note"), strict=True))
+
 
 def standings_of(deltas: list[Row], points: list[Row], groups: Groups, metric: Metric) -> Standings | None:
     """A line for each hologram, then the means of each group, and those of all. None without a curve."""
@@ -43,11 +45,8 @@ def _hologram_line(name: str, deltas: list[Row], metric: Metric) -> Line:
     columns = _columns(deltas, {name})
     # A curve above the anchor's may be the best though it has no delta, so then none is called that.
     is_open = any(row["above_anchor"] and all(row[delta] is None for delta in DELTAS) for row in deltas)
-    notes = dict(zip(DELTAS, ("rate_note", "quality_note"), strict=True))
     cells = {
-        column: cell._replace(
-            best=cell.best and not is_open, doubtful=bool(columns[column][name][notes[column[1]]])
-        )
+        column: cell._replace(best=cell.best and not is_open)
         for column, cell in _cells(columns, metric).items()
     }
     return Line(name, cells)
@@ -82,6 +81,12 @@ def _cells(columns: Columns, metric: Metric) -> dict[Column, Cell]:
         if len(set(sets)) == 1 and not outrun:
             best |= {(curve, delta) for curve in leaders[delta] if len(sets) > 1 or gains[curve, delta] > 0}
     return {
-        column: Cell(means[column], len(rows), column in best, any(row["stalled"] for row in rows.values()))
+        column: Cell(
+            means[column],
+            len(rows),
+            best=column in best,
+            stalled=any(row["stalled"] for row in rows.values()),
+            doubtful=fmean(bool(row[_NOTES[column[1]]]) for row in rows.values()) > 0.5,
+        )
         for column, rows in columns.items()
     }
