@@ -6,8 +6,10 @@ import os
 import re
 import signal
 import sys
+import threading
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from studies import ROOT
@@ -334,3 +336,32 @@ def test_profiles(toy):
     Path("site/config.yaml").write_text("default-resources: {slurm_account: 0123}")
     assert (internals.has_profile("site"), internals.has_profile("lost")) == (True, False)
     assert internals._spellings(["--profile=site"]).text("slurm_account", 0o123) == "0123"
+
+
+@assumes("the scheduler sets its timers in `_schedule_reevalutation`, and waits on `_open_jobs`")
+def test_timers_do_not_pile_up(toy):
+    toy.run()
+    scheduler = toy.raw.scheduler
+    assert "self._schedule_reevalutation(" in inspect.getsource(type(scheduler).schedule)
+    assert "self._open_jobs.acquire()" in inspect.getsource(type(scheduler).schedule)
+    idle = SimpleNamespace(_open_jobs=threading.Semaphore(0))
+    for _ in range(2):
+        for _ in range(5):
+            type(scheduler)._schedule_reevalutation(idle, 0.2)
+        assert idle._open_jobs.acquire(timeout=30)
+        assert not idle._open_jobs.acquire(timeout=0.1)
+
+
+@assumes("`PythonScript.get_preamble` writes all that comes before a script")
+@pytest.mark.parametrize("is_ours", [True, False])
+def test_only_a_users_script_imports_snakemake(toy, monkeypatch, is_ours):
+    if is_ours:
+        monkeypatch.setattr(internals, "SCRIPTS", toy.folder.resolve())
+    (toy.folder / "job.py").write_text(
+        "seen = 'snakemake' in sys.modules, snakemake.params.rate, list(snakemake.input['all'])\n"
+        "open(snakemake.output['seen'], 'w').write(repr(seen))"
+    )
+    rule = "rule job:\n input: all=['given']\n output: seen='seen'\n params: rate=2\n script: 'job.py'\n"
+    (toy.folder / "Snakefile").write_text(rule + SNAKEFILE)
+    toy.run("seen")
+    assert toy.file("seen").read_text() == repr((not is_ours, 2, ["given"]))

@@ -1,5 +1,6 @@
 """Running one job: from Snakemake's object to a function's call, and on to the job's record."""
 
+import gc
 import os
 import resource
 import sys
@@ -90,7 +91,8 @@ def run_batch(function: Callable[[Sequence[Task[Any]]], Iterable[Result]], snake
     path for each job. A job's files are named after its outputs, and its record is `record.json`.
     """
     orders: Mapping[str, Order] = snakemake.params.jobs
-    inputs, folder = _named(snakemake.input), Path(snakemake.output[0])
+    inputs = _named(snakemake.input)
+    (folder,) = (Path(path) for _, path in snakemake.output.items())
     folder.mkdir(parents=True, exist_ok=True)
     tasks = [
         Task(
@@ -132,6 +134,8 @@ def _job(snakemake: Any) -> Iterator["_Meter"]:
     with Path(snakemake.log[0]).open("wb") as log:
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
+    gc.freeze()  # what is imported by now stays
+    gc.enable()  # run/internals.py has it off until here
     skip_last_collection()
     limit_threads(snakemake.threads)
     try:

@@ -7,5 +7,6 @@ _ROOT = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.
 
 SNAKEFILE = _ROOT / "Snakefile"
 PROFILES = _ROOT / "workflow" / "profiles"
+SCRIPTS = _ROOT / "workflow" / "scripts"
 STUDIES = _ROOT / "config"
 DEMO = STUDIES / "config.yaml"

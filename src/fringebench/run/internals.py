@@ -10,10 +10,13 @@ import functools
 import itertools
 import logging
 import os
+import pickle
 import shlex
 import sys
+import threading
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from snakemake.exceptions import WorkflowError
@@ -29,6 +32,7 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from fringebench.jobs.layout import Output
 from fringebench.run import slurm
 from fringebench.run.failures import Failures
+from fringebench.run.installation import SCRIPTS
 from fringebench.support.errors import FringebenchError
 
 if TYPE_CHECKING:
@@ -61,6 +65,8 @@ class Workflow:
 
         # Snakemake fails a job whose input is dated in the future, as after a copy from another time zone.
         DAG.check_output_mtime = _check_no_dates
+        _keep_one_timer()
+        _start_our_scripts_quickly()
 
     def wraps(self, workflow: Any) -> bool:
         return workflow is self._workflow
@@ -373,6 +379,56 @@ def _report_why_groups_fail() -> None:
         logger.error(msg or "", extra={"group_members": members, "cluster_logs": aux_logs or []})
 
     GroupJob.log_error = log_with_cause
+
+
+@functools.cache
+def _keep_one_timer() -> None:
+    """Each round of the scheduler sets a timer for another, so every finished job adds a round a second."""
+    from snakemake.scheduling.job_scheduler import JobScheduler
+
+    def wake_later(self: Any, delay: float) -> None:
+        waiting = vars(self).setdefault("_fringebench_delays", set())
+
+        def wake() -> None:
+            waiting.remove(delay)  # first, so that the round that follows can set the next
+            self._open_jobs.release()
+
+        if delay not in waiting:
+            waiting.add(delay)
+            threading.Timer(delay, wake).start()
+
+    JobScheduler._schedule_reevalutation = wake_later  # type: ignore[method-assign]
+
+
+@functools.cache
+def _start_our_scripts_quickly() -> None:
+    """Hand them plain values, for which a job need not import Snakemake. A user's are left alone."""
+    from snakemake.common import get_snakemake_searchpaths
+    from snakemake.script import PythonScript
+
+    get_preamble = PythonScript.get_preamble
+
+    def plain(files: Any) -> dict[str, str | list[str]]:
+        return {name: list(map(str, f)) if isinstance(f, list) else str(f) for name, f in files.items()}
+
+    def preamble(self: Any) -> str:
+        is_ours = Path(self.path.get_path_or_uri(secret_free=True)).resolve().parent == SCRIPTS
+        if not is_ours or self.container_img is not None:
+            return get_preamble(self)
+        job = SimpleNamespace(
+            input=plain(self.input),
+            output=plain(self.output),
+            params=SimpleNamespace(**dict(self.params.items())),
+            log=list(map(str, self.log)),
+            threads=self.threads,
+        )
+        # Imports leave no garbage to look for. jobs/task.py turns the collector on again.
+        return (
+            f"import gc; gc.disable(); import pickle, sys; sys.path.extend({get_snakemake_searchpaths()!r})\n"
+            f"snakemake = pickle.loads({pickle.dumps(job, protocol=4)!r})\n"
+        )
+
+    PythonScript.get_preamble = preamble  # type: ignore[method-assign]
 
 
 def _hand_on_what_is_shared() -> None:

@@ -10,9 +10,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
-from llvmlite import binding as llvm
-from numba.core.runtime import rtsys
+from fringebench.support.imports import collector_paused
+
+with collector_paused():
+    import numba
+    from llvmlite import binding as llvm
+    from numba.core.runtime import rtsys
 
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
