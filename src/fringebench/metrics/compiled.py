@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fringebench.metrics import formulas
+from fringebench.metrics import formulas, local
 from fringebench.support.jit import kernel
 
 # Multiplications and additions may fuse, but keep their order.
@@ -16,6 +16,17 @@ _similarity, _information = _inline(formulas.similarity), _inline(formulas.infor
 _W = formulas.TILE_COLS
 # Rows of VIFp's terms that are multiplied before one logarithm is taken of them all.
 _ROWS_A_LOGARITHM = 8
+
+
+@_loop
+def _along_rows(m: np.ndarray, weights: Any, count: int) -> None:
+    """Filter the last five rows of `m` into the first `count` places of its first five."""
+    half = len(weights) // 2
+    for at in range(count):
+        total = weights[half] * m[5 * _W + at + half]
+        for tap in range(half):
+            total += weights[tap] * (m[5 * _W + at + tap] + m[5 * _W + at + 2 * half - tap])
+        m[at] = total
 
 
 @_loop
@@ -37,19 +48,32 @@ def _moments(x: np.ndarray, y: np.ndarray, weights: Any, cols: int, m: np.ndarra
             product += weights[tap] * (a * b + c * d)
         m[5 * _W + col], m[6 * _W + col], m[7 * _W + col] = mean_x, mean_y, square_x
         m[8 * _W + col], m[9 * _W + col] = square_y, product
-    for at in range(4 * _W + cols):
-        total = weights[half] * m[5 * _W + at + half]
+    _along_rows(m, weights, 4 * _W + cols)
+
+
+@_loop
+def _pooled_moments(x: np.ndarray, y: np.ndarray, weights: Any, cols: int, m: np.ndarray) -> None:
+    """As `_moments`, but of x, y, x² + y² and xy, which is all that SSIM needs."""
+    half = len(weights) // 2
+    for col in range(cols + 2 * half):
+        a, b = x[half * _W + col], y[half * _W + col]
+        mean_x, mean_y = weights[half] * a, weights[half] * b
+        squares, product = mean_x * a + mean_y * b, mean_x * b
         for tap in range(half):
-            total += weights[tap] * (m[5 * _W + at + tap] + m[5 * _W + at + 2 * half - tap])
-        m[at] = total
+            above, below = tap * _W + col, (2 * half - tap) * _W + col
+            a, b, c, d = x[above], y[above], x[below], y[below]
+            mean_x += weights[tap] * (a + c)
+            mean_y += weights[tap] * (b + d)
+            squares += weights[tap] * (a * a + b * b + c * c + d * d)
+            product += weights[tap] * (a * b + c * d)
+        m[5 * _W + col], m[6 * _W + col], m[7 * _W + col], m[8 * _W + col] = mean_x, mean_y, squares, product
+    _along_rows(m, weights, 3 * _W + cols)
 
 
 @_loop
 def _add_similarities(m: np.ndarray, peak: float, sums: np.ndarray) -> None:
     for col in range(len(sums)):
-        sums[col] += _similarity(
-            m[col], m[_W + col], m[2 * _W + col] + m[3 * _W + col], m[4 * _W + col], peak
-        )
+        sums[col] += _similarity(m[col], m[_W + col], m[2 * _W + col], m[3 * _W + col], peak)
 
 
 @_loop
@@ -65,7 +89,7 @@ def _similarities(
     x: np.ndarray, y: np.ndarray, weights: Any, peak: float, m: np.ndarray, sums: np.ndarray
 ) -> None:
     for row in range(len(x) // _W - len(weights) + 1):
-        _moments(x[row * _W :], y[row * _W :], weights, len(sums), m)
+        _pooled_moments(x[row * _W :], y[row * _W :], weights, len(sums), m)
         _add_similarities(m, peak, sums)
 
 
@@ -91,6 +115,22 @@ def _halve(tile: np.ndarray, weights: Any, down: np.ndarray, out: np.ndarray) ->
             for tap in range(len(weights)):
                 total += weights[tap] * down[2 * col + tap]
             line[col] = total
+
+
+@_loop
+def _widen(image: np.ndarray, top: int, left: int, offset: float, out: np.ndarray) -> None:
+    for row in range(len(out)):
+        line, target = image[top + row, left:], out[row]
+        for col in range(len(target)):
+            target[col] = line[col] - offset
+
+
+def widened(image: np.ndarray, tile: tuple[slice, slice], offset: float = 0.0) -> np.ndarray:
+    if not (image.flags.carray and image.dtype in (np.uint8, np.uint16, np.float64)):
+        return local.widened(image, tile, offset)
+    out = np.empty(image[tile].shape)
+    _widen(image, tile[0].start, tile[1].start, offset, out)
+    return out
 
 
 def _flat(tile: np.ndarray) -> np.ndarray:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 # Even, so that halving keeps its phase from tile to tile; the width is no power of two, for the cache's sake.
-TILE_ROWS, TILE_COLS = 144, 536
+# The rows under one window then about fit in the fastest cache, and a pair of tiles in the next.
+TILE_ROWS, TILE_COLS = 144, 200
 
 VIF_NOISE = 2.0
 VIF_EPSILON = 1e-10

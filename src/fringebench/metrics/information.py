@@ -38,16 +38,14 @@ def _channel(reference: np.ndarray, test: np.ndarray) -> float:
     return float(sums[0] / sums[1])
 
 
-def _levelled(image: np.ndarray, tile: tuple[slice, slice]) -> np.ndarray:
+def _levelled(image: np.ndarray, tile: tuple[slice, slice], loops: Any) -> np.ndarray:
     # An offset changes no variance, and with this one a flat image has none even after rounding.
-    values = image[tile].astype(float, order="C")
-    values -= image[0, 0]
-    return values
+    return loops.widened(image, tile, float(image[0, 0]))
 
 
 def _scale(x: np.ndarray, y: np.ndarray, weights: np.ndarray, loops: Any) -> np.ndarray:
     return over_tiles(
-        lambda tile: loops.information_sums(_levelled(x, tile), _levelled(y, tile), weights),
+        lambda tile: loops.information_sums(_levelled(x, tile, loops), _levelled(y, tile, loops), weights),
         x.shape,
         len(weights),
     )
@@ -58,7 +56,7 @@ def _halve(image: np.ndarray, weights: np.ndarray, loops: Any) -> np.ndarray:
 
     def fill(tile: tuple[slice, slice]) -> float:
         # Tiles start at even positions.
-        halved = loops.halve(_levelled(image, tile), weights)
+        halved = loops.halve(_levelled(image, tile, loops), weights)
         top, left = tile[0].start // 2, tile[1].start // 2
         out[top : top + halved.shape[0], left : left + halved.shape[1]] = halved
         return 0.0

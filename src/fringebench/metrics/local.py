@@ -35,6 +35,13 @@ def blur(tile: np.ndarray, weights: np.ndarray, step: int = 1) -> np.ndarray:
     return (sliding_window_view(np.ascontiguousarray(down.T), len(weights), axis=0)[::step] @ weights).T
 
 
+def widened(image: np.ndarray, tile: tuple[slice, slice], offset: float = 0.0) -> np.ndarray:
+    """A tile of the image in double precision, less `offset`."""
+    values = image[tile].astype(float, order="C")
+    values -= offset
+    return values
+
+
 def halve(tile: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return blur(tile, weights, 2)
 
@@ -50,7 +57,7 @@ def information_sums(x: np.ndarray, y: np.ndarray, weights: np.ndarray) -> tuple
 
 
 def loops_for(pixels: int) -> Any:
-    """The module whose `halve`, `similarity_sum` and `information_sums` suit an image of this size."""
+    """The module whose `widened`, `halve`, `similarity_sum` and `information_sums` suit this size."""
     if pixels < COMPILED_SAMPLES:
         return sys.modules[__name__]
     from fringebench.metrics import compiled

@@ -11,6 +11,8 @@ from fringebench.metrics.table import METRICS
 
 SSIM_WINDOW = METRICS["ssim"].smallest_side
 
+TileReader = Callable[[np.ndarray, tuple[slice, slice]], np.ndarray]  # gives a tile of an image in double
+
 
 def ssim(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> float:
     """SSIM of two pictures of at least 11 pixels a side, as the mean over their channels.
@@ -22,7 +24,7 @@ def ssim(reference: np.ndarray, test: np.ndarray, peak: float | None = None) -> 
     """
     pairs = image_pairs(reference, test)
     white = peak_of(pairs[0], peak)
-    return mean([_mean_similarity(x, y, white, lambda tile: tile.astype(float, order="C")) for x, y in pairs])
+    return mean([_mean_similarity(x, y, white, loops_for(x.size).widened) for x, y in pairs])
 
 
 def ssim_hologram(reference: np.ndarray, test: np.ndarray) -> float:
@@ -45,22 +47,20 @@ def ssim_hologram(reference: np.ndarray, test: np.ndarray) -> float:
     return mean(channels)
 
 
-def _to_unit(magnitude: float) -> Callable[[np.ndarray], np.ndarray]:
-    def convert(tile: np.ndarray) -> np.ndarray:
-        values = np.multiply(tile, 0.5 / magnitude, dtype=float, order="C")
+def _to_unit(magnitude: float) -> TileReader:
+    def convert(part: np.ndarray, tile: tuple[slice, slice]) -> np.ndarray:
+        values = np.multiply(part[tile], 0.5 / magnitude, dtype=float, order="C")
         values += 0.5
         return np.clip(values, 0, 1, out=values)
 
     return convert
 
 
-def _mean_similarity(
-    x: np.ndarray, y: np.ndarray, peak: float, convert: Callable[[np.ndarray], np.ndarray]
-) -> float:
+def _mean_similarity(x: np.ndarray, y: np.ndarray, peak: float, convert: TileReader) -> float:
     require_window(x.shape, SSIM_WINDOW, "SSIM")
     weights, loops = gaussian(SSIM_WINDOW, 1.5), loops_for(x.size)
     total = over_tiles(
-        lambda tile: loops.similarity_sum(convert(x[tile]), convert(y[tile]), weights, peak),
+        lambda tile: loops.similarity_sum(convert(x, tile), convert(y, tile), weights, peak),
         x.shape,
         SSIM_WINDOW,
     )
