@@ -49,7 +49,8 @@ class BlockTransform:
         self, length: int, dtype: np.dtype, image_shape: tuple[int, ...], lines: int | None = None
     ) -> None:
         shape = (lines or lines_per_block(length), length)
-        self.signal, self.spectrum, self.result = (aligned_zeros(shape, dtype) for _ in range(3))
+        self.signal, self.spectrum = _aligned_zeros(shape, dtype), _aligned_zeros(shape, dtype)
+        self.result = aligned_empty(shape, dtype)
         if math.prod(image_shape) < FFTW_SAMPLES:
             # With no normalisation, NumPy would compute single precision in double, which is slower.
             self.forward = partial(np.fft.fft, self.signal, norm="ortho", out=self.spectrum)
@@ -73,7 +74,7 @@ class PrunedTransform:
     def __init__(self, length: int, dtype: np.dtype, radix: int) -> None:
         shape = (lines_per_block(length), radix, length // radix)
         self.signal = np.zeros((shape[0], shape[2]), dtype)
-        self._work, spectrum = aligned_zeros(shape, dtype), aligned_zeros(shape, dtype)
+        self._work, spectrum = _aligned_zeros(shape, dtype), _aligned_zeros(shape, dtype)
         self.spectrum, self.result = spectrum.reshape(-1, length), self._work.reshape(-1, length)
         self._twiddles = _twiddles(length, radix, dtype)
         self._short_forward = _plan(self._work, spectrum, 2, "FFTW_FORWARD")
@@ -126,10 +127,16 @@ def _pyfftw() -> Any:
     return import_module("pyfftw")
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
-    """Zeros aligned to 64 bytes. FFTW picks its code by the alignment, so a result's bytes depend on it."""
+def _aligned_zeros(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    array = aligned_empty(shape, dtype)
+    array.view(np.uint8).fill(0)
+    return array
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: np.dtype) -> np.ndarray:
+    """Aligned to 64 bytes. FFTW picks its code by the alignment, so the bytes of a result depend on it."""
     size = math.prod(shape) * dtype.itemsize
-    raw = np.zeros(size + 64, np.uint8)
+    raw = np.empty(size + 64, np.uint8)
     start = -raw.ctypes.data % 64
     return raw[start : start + size].view(dtype).reshape(shape)
 

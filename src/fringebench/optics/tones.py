@@ -1,20 +1,28 @@
 """From amplitudes to integers: percentiles, clipping and rounding, without copying the image."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from fringebench.optics.lines import BLOCK_SAMPLES, COMPILED_SAMPLES, each_strip, spans
-from fringebench.support.threads import parallel_map
+from fringebench.optics.lines import BLOCK_SAMPLES, COMPILED_SAMPLES, each_strip, share, spans
 
 _SAMPLE, _BRACKETED = 2**14, 2**20
 
 
-def _chunks(values: np.ndarray) -> list[np.ndarray]:
+def _each_chunk(function: Callable[[slice], Any], size: int) -> list[Any]:
+    """`function` of each chunk of `size` values, on all threads and in any order."""
+    results: list[Any] = []
+    share(
+        lambda chunks: results.extend([function(chunk) for chunk in chunks]), spans(size, 4 * BLOCK_SAMPLES)
+    )
+    return results
+
+
+def _of_chunks(function: Callable[[np.ndarray], Any], values: np.ndarray) -> list[Any]:
     flat = values.ravel(order="K")
-    return [flat[span] for span in spans(flat.size, 4 * BLOCK_SAMPLES)]
+    return _each_chunk(lambda chunk: function(flat[chunk]), flat.size)
 
 
 def _is_compiled(values: np.ndarray) -> bool:
@@ -23,7 +31,7 @@ def _is_compiled(values: np.ndarray) -> bool:
 
 def extremes(values: np.ndarray) -> tuple[float, float]:
     """The least and the greatest of an array of real values; NaN if it holds one."""
-    return _outermost(parallel_map(_loops_for(values)[0], _chunks(values)))
+    return _outermost(_of_chunks(_loops_for(values)[0], values))
 
 
 def _loops_for(values: np.ndarray) -> tuple[Any, Any]:
@@ -62,9 +70,9 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> tuple[tuple[float, float
     # A stride near the golden section of the size falls into step with no pattern of rows or columns.
     stride = int(values.size * 0.6180339887) | 1
     sample = np.sort(values.ravel(order="K")[np.arange(0, _SAMPLE * stride, stride) % values.size])
-    share = ranks[0] / values.size
-    margin = 6 * math.sqrt(_SAMPLE * share * (1 - share)) + 8
-    first, last = int(share * _SAMPLE - margin), int(share * _SAMPLE + margin)
+    part = ranks[0] / values.size
+    margin = 4 * math.sqrt(_SAMPLE * part * (1 - part)) + 4  # a miss, once in 10^4 or less, only costs time
+    first, last = int(part * _SAMPLE - margin), int(part * _SAMPLE + margin)
     low = sample[first] if first >= 0 else -math.inf
     high = sample[last] if last < _SAMPLE else math.inf
     ends_of, split = _loops_for(values)
@@ -79,7 +87,7 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> tuple[tuple[float, float
             (below, np.count_nonzero(near == low), near.size),
         )
 
-    ends, between, counts = zip(*parallel_map(sift, _chunks(values)), strict=True)
+    ends, between, counts = zip(*_of_chunks(sift, values), strict=True)
     below, ties, near = np.sum(counts, axis=0)
     if ranks[0] < below or ranks[1] >= below + near:
         return _outermost(ends), None
@@ -100,9 +108,9 @@ def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np
 
     `values` is rows x cols (x channels), and the result is uint8 or uint16 of that shape.
     """
-    image = np.zeros(values.shape, np.uint8 if bits <= 8 else np.uint16)
+    image = np.empty(values.shape, np.uint8 if bits <= 8 else np.uint16)
     if white <= black:
-        return image
+        return np.zeros_like(image)
     top = 2**bits - 1
     planes, out = np.atleast_3d(values), np.atleast_3d(image)
     to_levels: Any = _to_levels
@@ -111,6 +119,11 @@ def to_integers(values: np.ndarray, black: float, white: float, bits: int) -> np
 
         to_levels = loops.to_levels
     terms = [np.result_type(values, 1.0).type(term) for term in (black, top / (white - black), top)]
+
+    if values.flags.c_contiguous and _is_compiled(values):
+        flat, levels = values.ravel(), image.ravel()
+        _each_chunk(lambda chunk: to_levels(flat[chunk], *terms, levels[chunk]), flat.size)
+        return image
 
     def convert(strip: slice) -> None:
         for channel in range(planes.shape[2]):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 _PROCESS = Path("/proc/self")
@@ -13,20 +14,26 @@ def machine_bytes() -> int:
     import psutil
 
     limits = [psutil.virtual_memory().total]
-    for file in _limit_files():
+    for file in _known_limit_files(_PROCESS):
         with suppress(OSError, ValueError):  # no such file, or "max"
             limits.append(int(file.read_text()))
     return min(limits)
 
 
-def _limit_files() -> Iterator[Path]:
+@cache
+def _known_limit_files(process: Path) -> tuple[Path, ...]:
+    """Each view asks for the limits. They may change, but their places do not, and take longer to find."""
+    return tuple(_limit_files(process))
+
+
+def _limit_files(process: Path) -> Iterator[Path]:
     """Where limits may stand: in the process's own cgroup and in each above it, as all of them bind."""
     groups = {}
-    for line in _lines("cgroup"):
+    for line in _lines(process / "cgroup"):
         _, controllers, group = line.split(":", 2)
         if not controllers or "memory" in controllers.split(","):
             groups["cgroup" if controllers else "cgroup2"] = PurePosixPath(group)
-    for line in _lines("mountinfo"):
+    for line in _lines(process / "mountinfo"):
         mount, _, described = line.partition(" - ")
         system = described.partition(" ")[0]
         if system not in groups or (system == "cgroup" and "memory" not in described):
@@ -38,8 +45,8 @@ def _limit_files() -> Iterator[Path]:
             yield Path(folder, level, _LIMIT_FILES[system])
 
 
-def _lines(name: str) -> list[str]:
+def _lines(file: Path) -> list[str]:
     try:
-        return (_PROCESS / name).read_text(errors="replace").splitlines()
+        return file.read_text(errors="replace").splitlines()
     except OSError:  # not Linux
         return []

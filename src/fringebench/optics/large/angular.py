@@ -92,8 +92,8 @@ def _rows_back(tiles: np.ndarray, comb: Comb, shift: np.ndarray, sums: np.ndarra
     def run(bands: Iterable[slice]) -> None:
         fft = BlockTransform(tiles.shape[1], _COMPLEX, out.shape)
         for rows in bands:
-            for top in range(rows.start, rows.stop, TILE_ROWS):
-                transposing.from_tile(tiles[top // TILE_ROWS], fft.spectrum[top - rows.start :], 0)
+            band = tiles[rows.start // TILE_ROWS : rows.stop // TILE_ROWS]
+            transposing.from_tiles(band, tiles.shape[1], fft.spectrum, 0)
             fft.backward()
             if comb.first:
                 loops.add_turned(fft.result, shift, sums[rows], comb == _COMBS[0])

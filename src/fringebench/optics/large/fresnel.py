@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from fringebench.optics.angular import TILE_ROWS
-from fringebench.optics.fft import BlockTransform, Factors, aligned_zeros
+from fringebench.optics.fft import BlockTransform, Factors, aligned_empty
 from fringebench.optics.large import loops, transposing
+from fringebench.optics.large.weighing import weigh
 from fringebench.optics.lines import share, spans
 from fringebench.optics.recycling import recycled
 
 _COMPLEX = np.dtype(np.complex64)
 # Columns that are read at a time. Memory gives 512 bytes of a row twice as fast as four times 128.
 _COLUMNS = 64
+_SAMPLES_AT_ONCE = 2**15  # in a transform. On 64 lines of 4096, FFTW takes twice as long for each.
 
 
 def amplitude(
@@ -50,8 +52,7 @@ def amplitude(
     gain = np.float32(scale / BlockTransform.gain_of(rows, shape) / BlockTransform.gain_of(cols, shape))
 
     def transform(length: int) -> tuple[np.ndarray, Callable[[], object], np.ndarray]:
-        # Few lines at a time stay in the cache. With 64, FFTW takes twice as long for each.
-        fft = BlockTransform(length, _COMPLEX, shape, TILE_ROWS)
+        fft = BlockTransform(length, _COMPLEX, shape, _lines_at_once(length))
         return (
             (fft.spectrum, fft.backward, fft.result) if inverse else (fft.signal, fft.forward, fft.spectrum)
         )
@@ -59,12 +60,12 @@ def amplitude(
     def columns(blocks: Iterable[slice]) -> None:
         lines, run, spectra = transform(rows)
         # Lines whose length is a power of two would compete for the same places in the cache.
-        gathered = aligned_zeros((_COLUMNS, (len(patch) // 8 + 1 | 1) * 8), _COMPLEX)
+        gathered = aligned_empty((_COLUMNS, (len(patch) // 8 + 1 | 1) * 8), _COMPLEX)
         for block in blocks:
             weights, first = across[block], inside * (block.start >= inside)
             transposing.columns_to_lines(patch, block.start, gathered[: len(weights)])
             for few in spans(len(weights), len(lines)):
-                peaks.append(loops.weigh(gathered[few], down, weights[few], lines, top))
+                peaks.append(weigh(gathered[few], down, weights[few], lines, top))
                 run()
                 done = spectra[: few.stop - few.start]
                 transposing.lines_to_columns(done, stores[first], block.start + few.start - first)
@@ -73,11 +74,17 @@ def amplitude(
         lines, run, spectra = transform(cols)
         for block in blocks:
             for first, tiles in stores.items():
-                transposing.from_tile(tiles[block.start // TILE_ROWS, : width - first], lines, left + first)
+                band = tiles[block.start // TILE_ROWS : block.stop // TILE_ROWS]
+                transposing.from_tiles(band, width - first, lines, left + first)
             run()
             loops.modulus(spectra, gain, out[block])
 
     beyond = [slice(inside + block.start, inside + block.stop) for block in spans(width - inside, _COLUMNS)]
     share(columns, spans(inside, _COLUMNS) + beyond)
-    share(bands, spans(rows, TILE_ROWS))
+    share(bands, spans(rows, _lines_at_once(cols)))
     return out
+
+
+def _lines_at_once(length: int) -> int:
+    """Whole tiles, few enough to stay in the cache."""
+    return TILE_ROWS * min(max(_SAMPLES_AT_ONCE // (TILE_ROWS * length), 1), _COLUMNS // TILE_ROWS)

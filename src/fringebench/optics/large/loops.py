@@ -52,23 +52,6 @@ def to_tiles(lines: np.ndarray, tiles: np.ndarray) -> None:
 
 
 @_loop
-def weigh(lines: np.ndarray, down: np.ndarray, across: np.ndarray, out: np.ndarray, start: int) -> float:
-    """Set `out[j, start + i]` to `lines[j, i] * down[i] * across[j]`.
-
-    Returns the greatest magnitude among the real and imaginary parts that it read, or NaN if there was one.
-    """
-    peak = np.int32(0)
-    for col in range(len(across)):
-        line, target, weight = lines[col, : len(down)], out[col, start:], across[col]
-        for row in range(len(down)):
-            target[row] = line[row] * (down[row] * weight)
-        bits = line.view(np.int32)
-        for at in range(len(bits)):
-            peak = max(peak, np.int32(bits[at] & _MAGNITUDE))
-    return np.int32(peak).view(np.float32)
-
-
-@_loop
 def add_turned(lines: np.ndarray, turns: np.ndarray, sums: np.ndarray, is_first: bool) -> None:
     """Add `lines`, repeated to the length of `turns` and multiplied by them, to `sums`; or set `sums`."""
     for row in range(len(sums)):

@@ -44,9 +44,9 @@ def _lowest_bit(typing: Any, mask: Any) -> Any:
 def sift(values: np.ndarray, low: np.float32, high: np.float32) -> tuple[int, np.ndarray]:
     """As `optics.tones._sift`, for contiguous float32. It is quick where few values lie between the two."""
     near, found, below = np.empty(len(values), np.float32), 0, 0
-    whole = len(values) - len(values) % _RUN
+    whole, address = len(values) - len(values) % _RUN, np.intp(values.ctypes.data)
     for start in range(0, whole, _RUN):
-        under, between = _compare(np.intp(values.ctypes.data) + start * values.itemsize, low, high)
+        under, between = _compare(address + start * values.itemsize, low, high)
         below += under
         while between:
             near[found] = values[start + _lowest_bit(between)]

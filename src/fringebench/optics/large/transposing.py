@@ -16,7 +16,7 @@ from fringebench.support.jit import kernel
 _loop = kernel(error_model="numpy")
 
 _SIDE, _SAMPLE_BYTES = 8, 8  # a side of a square is a cache line, and the height of a tile
-_ROWS_AHEAD = 16
+_ROWS_AHEAD, _COLUMNS_AHEAD = 16, 48
 _INT = ir.IntType(32)
 _FOUR_SAMPLES, _CACHE_LINE = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.DoubleType(), _SIDE)
 
@@ -112,12 +112,17 @@ def lines_to_columns(lines: np.ndarray, tiles: np.ndarray, first: int) -> None:
 
 
 @_loop
-def from_tile(tile: np.ndarray, lines: np.ndarray, start: int) -> None:
-    """Copy a tile's 8 rows to those of `lines`, from column `start` on."""
-    source, target = np.intp(tile.ctypes.data), np.intp(lines.ctypes.data) + start * _SAMPLE_BYTES
-    squared, stride = len(tile) - len(tile) % _SIDE, tile.strides[0]
-    for col in range(0, squared, _SIDE):
-        _transpose_square(source + col * stride, stride, target + col * _SAMPLE_BYTES, lines.strides[0])
-    for col in range(squared, len(tile)):
-        for row in range(_SIDE):
-            lines[row, start + col] = tile[col, row]
+def from_tiles(tiles: np.ndarray, cols: int, lines: np.ndarray, start: int) -> None:
+    """Copy the rows of `tiles`, up to `cols` columns of them, to those of `lines` from column `start` on."""
+    cols, stride = min(cols, tiles.shape[1]), tiles.strides[1]
+    squared = cols - cols % _SIDE
+    for index in range(len(tiles)):
+        tile, rows = tiles[index], lines[index * _SIDE :]
+        source, target = np.intp(tile.ctypes.data), np.intp(rows.ctypes.data) + start * _SAMPLE_BYTES
+        for col in range(0, squared, _SIDE):
+            for ahead in range(col + _COLUMNS_AHEAD, col + _COLUMNS_AHEAD + _SIDE):
+                _prefetch(source + ahead * stride)
+            _transpose_square(source + col * stride, stride, target + col * _SAMPLE_BYTES, rows.strides[0])
+        for col in range(squared, cols):
+            for row in range(_SIDE):
+                rows[row, start + col] = tile[col, row]
