@@ -79,7 +79,7 @@ def _bracketed(values: np.ndarray, ranks: list[int]) -> tuple[tuple[float, float
     if _is_compiled(values):
         low, high = np.float32(low), np.float32(high)
 
-    def sift(chunk: np.ndarray) -> tuple[tuple[float, float], np.ndarray, tuple[int, int, int]]:
+    def sift(chunk: np.ndarray) -> tuple[tuple[float, float], np.ndarray, tuple[Any, ...]]:
         below, near = split(chunk, low, high)
         return (
             ends_of(chunk),

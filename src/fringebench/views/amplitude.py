@@ -160,9 +160,11 @@ def _propagated(
     if geometry.fourier:
         patch, origin = patch[: shape[0], : shape[1]], (0, 0)
     if geometry.distance or geometry.rendering.fourier_filter:
-        arguments = (patch, geometry.optics, channel, geometry.distance)
         result = propagate(
-            *arguments,
+            patch,
+            geometry.optics,
+            channel,
+            geometry.distance,
             shape=shape,
             origin=origin,
             zero_pad=geometry.zero_pad,

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from fringebench.support.jit import kernel
 
+intrinsic: Any = extending.intrinsic  # untyped: its functions are not called as they are defined
 _RUN = 64  # values that are compared at once: one for each bit of a mask
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 from fringebench.support.jit import kernel
 
+intrinsic: Any = extending.intrinsic  # untyped: its functions are not called as they are defined
 _loop = kernel(error_model="numpy")
 
 _SIDE, _SAMPLE_BYTES = 8, 8  # a side of a square is a cache line, and the height of a tile
