@@ -26,6 +26,8 @@ def _transpose_square(typing: Any, source: Any, source_stride: Any, target: Any,
     """Transpose 8 x 8 samples from one address to another. Strides are in bytes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        start, start_stride, end, end_stride = arguments
+
         def at(address: Any, stride: Any, row: int, col: int) -> Any:
             offset = builder.add(builder.mul(stride, stride.type(row)), stride.type(col * _SAMPLE_BYTES))
             return builder.inttoptr(builder.add(address, offset), _FOUR_SAMPLES.as_pointer())
@@ -34,11 +36,11 @@ def _transpose_square(typing: Any, source: Any, source_stride: Any, target: Any,
             return [builder.shuffle_vector(first, second, ir.VectorType(_INT, 4)(pick)) for pick in picks]
 
         for left, top in ((0, 0), (0, 4), (4, 0), (4, 4)):
-            rows = [builder.load(at(*arguments[:2], top + row, left), align=1) for row in range(4)]
+            rows = [builder.load(at(start, start_stride, top + row, left), align=1) for row in range(4)]
             upper, lower = (mixed(*pair, [0, 4, 2, 6], [1, 5, 3, 7]) for pair in (rows[:2], rows[2:]))
             for odd in range(2):
                 for half, column in enumerate(mixed(upper[odd], lower[odd], [0, 1, 4, 5], [2, 3, 6, 7])):
-                    builder.store(column, at(*arguments[2:], left + 2 * half + odd, top), align=1)
+                    builder.store(column, at(end, end_stride, left + 2 * half + odd, top), align=1)
 
     return types.void(*[types.intp] * 4), generate
 
