@@ -170,6 +170,12 @@ def as_pieces(array: np.ndarray, samples: int = TILE_ROWS) -> np.ndarray:
     return array.view(np.dtype((np.void, samples * array.itemsize)))
 
 
+def _lines_to_columns(lines: np.ndarray, tiles: np.ndarray, first: int) -> None:
+    """Make `lines` the columns of `tiles` from `first` on."""
+    height = tiles.shape[2]
+    as_pieces(tiles, height)[:, first : first + len(lines), 0] = as_pieces(lines, height).T
+
+
 def filter_columns(
     targets: Sequence[np.ndarray],
     filled: slice,
@@ -177,6 +183,7 @@ def filter_columns(
     shape: tuple[int, ...],
     comb: Comb = ALL_FREQUENCIES,
     phasors: Phasors = _phasors,
+    lines_to_columns: Callable[[np.ndarray, np.ndarray, int], None] = _lines_to_columns,
 ) -> None:
     """Transform each column, and for each transfer function multiply by it and transform back.
 
@@ -184,7 +191,7 @@ def filter_columns(
     first holds the spectra of the rows in its tiles `filled`; all other rows count as zero.
     """
     (count, cols, height), dtype = targets[0].shape, targets[0].dtype
-    pieces = [as_pieces(tiles, height)[..., 0] for tiles in targets]
+    pieces = as_pieces(targets[0], height)[..., 0]
     length, first_tile, extent = transfers[0].shape[0], filled.start, filled.stop - filled.start
     radix = PrunedTransform.radix_for(length, extent * height, shape)
     # Column `mirror - k` has the negated frequency of column k, and so the same kernel.
@@ -195,20 +202,21 @@ def filter_columns(
         makers = [transfer.column_maker(radix, dtype, comb, phasors) for transfer in transfers]
         kept = np.empty_like(fft.spectrum) if len(transfers) > 1 else fft.spectrum
         # The patch is loaded at the start of the line, so the rows above it come out at the end.
-        loaded, done = as_pieces(fft.signal, height)[:, :extent], as_pieces(fft.result, height)
-        above, below = done[:, done.shape[1] - first_tile :], done[:, : count - first_tile]
+        loaded, top = as_pieces(fft.signal, height)[:, :extent], first_tile * height
+        above, below = fft.result[:, length - top :], fft.result[:, : count * height - top]
 
         def apply(columns: slice, kernels: list[np.ndarray]) -> None:
             lines = len(kernels[0])
-            loaded[:lines] = pieces[0][filled, columns].T
+            loaded[:lines] = pieces[filled, columns].T
             fft.forward()
             if kept is not fft.spectrum:
                 kept[...] = fft.spectrum
-            for target, kernel in zip(pieces, kernels, strict=True):
+            for target, kernel in zip(targets, kernels, strict=True):
                 np.multiply(kept[:lines], kernel, out=fft.spectrum[:lines])
                 fft.backward()
-                target[:first_tile, columns] = above[:lines].T
-                target[first_tile:, columns] = below[:lines].T
+                if first_tile:
+                    lines_to_columns(above[:lines], target[:first_tile], columns.start)
+                lines_to_columns(below[:lines], target[first_tile:], columns.start)
 
         for block in blocks:
             kernels = [columns_of(block) for columns_of in makers]

@@ -19,7 +19,7 @@ from fringebench.optics.angular import (
     bands_of,
     filter_columns,
 )
-from fringebench.optics.fft import BlockTransform
+from fringebench.optics.fft import BlockTransform, aligned_empty
 from fringebench.optics.large import loops, transposing
 from fringebench.optics.lines import share
 
@@ -40,8 +40,8 @@ def amplitudes(
     """
     (rows, cols), padded = shape, transfers[0].shape
     filled = slice(origin[0] // TILE_ROWS, -(-(origin[0] + len(patch)) // TILE_ROWS))
-    sums = [np.empty(shape, _COMPLEX) for _ in transfers]
-    results = [np.empty(shape, np.float32) for _ in transfers]
+    sums = [aligned_empty(shape, _COMPLEX) for _ in transfers]
+    results = [aligned_empty(shape, np.dtype(np.float32)) for _ in transfers]
     for comb in _COMBS if padded[1] > cols else [ALL_FREQUENCIES]:
         length = padded[1] // comb.step
         targets = [
@@ -53,7 +53,7 @@ def amplitudes(
         gains = [BlockTransform.gain_of(side, shape) ** 2 for side in (padded[0], length)]
         weights = (shift / math.prod([*padded, *gains])).astype(_COMPLEX)
         _rows_forward(patch, origin, weights, targets[0], filled, shape)
-        filter_columns(targets, filled, transfers, shape, comb, loops.phasors)
+        filter_columns(targets, filled, transfers, shape, comb, loops.phasors, transposing.lines_to_columns)
         for tiles, total, result in zip(targets, sums, results, strict=True):
             _rows_back(tiles, comb, shift.conj().astype(_COMPLEX), total, result)
     return results
