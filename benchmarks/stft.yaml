@@ -3,7 +3,7 @@
 title: stft against the anchors
 
 holograms:
-  # The first seven set the codec's constants, and are among those that its network was trained on.
+  # The first seven set the codec's constants. Of these, its network was trained on the synthetic ones only.
   deep: {synthetic: motorcycle, size: [384, 384]}
   fourier: {synthetic: gallery, size: [384, 384], method: fourier-fresnel}
   colour cards: {synthetic: gallery, size: [256, 288], colour: true}

@@ -1,11 +1,10 @@
 """Train the network and the first tables of `stft`, and write them to the file that the argument names.
 
 They are part of the stream's format: a new coding/stft/trained.npz needs a new version of the stream.
-Training takes the tuning half of stft.yaml and some scenes of its own, and nothing from the held-out half.
-Set FRINGEBENCH_PUBLIC_DATA to the folder of public data. It takes about three CPU-minutes.
+The weights ship under the project's licence, so training takes computed holograms only: those in the tuning
+half of stft.yaml, and scenes of its own. It takes about three CPU-minutes.
 """
 
-import os
 import sys
 import tempfile
 from itertools import pairwise
@@ -55,10 +54,17 @@ def computed_scenes(folder):
         yield fb.synthesize(paths if len(paths) > 1 else paths[0], **{"size": SIDE} | options)
 
 
+def propagated(field, defocus, pupil):
+    """`defocus` is wavelength times distance over pitch squared; `pupil` is in cycles per sample."""
+    frequency = np.hypot(*np.ix_(*map(np.fft.fftfreq, field.shape)))
+    return np.fft.ifft2(
+        np.fft.fft2(field) * np.exp(1j * np.pi * defocus * frequency**2) * (frequency < pupil)
+    )
+
+
 def laboratory_scenes():
     """Smooth or rough objects out of focus, as fields or as noisy frames under an uneven reference wave."""
     y, x = np.ix_(*[np.linspace(-0.5, 0.5, SIDE)] * 2)
-    frequency = np.hypot(*np.ix_(*[np.fft.fftfreq(2 * SIDE)] * 2))
     for name, phase, roughness, defocus, pupil, carrier, noise in (
         ("page", 0, 0, 200, 0.12, (0.3, 0.2), 1),
         ("text", 3, 0, 0, 0.1, (-0.2, 0.27), 2),
@@ -74,10 +80,7 @@ def laboratory_scenes():
         picture = resize(imread(PICTURES / f"{name}.png", as_gray=True), (SIDE, SIDE))
         angle = phase * picture + roughness * random.normal(size=picture.shape)
         field = np.pad((picture + phase / 4) * np.exp(1j * angle), SIDE // 2, mode="reflect")
-        field = np.fft.ifft2(
-            np.fft.fft2(field) * np.exp(1j * np.pi * defocus * frequency**2) * (frequency < pupil)
-        )
-        field = field[SIDE // 2 : -SIDE // 2, SIDE // 2 : -SIDE // 2]
+        field = propagated(field, defocus, pupil)[SIDE // 2 : -SIDE // 2, SIDE // 2 : -SIDE // 2]
         field *= 4 / abs(field).mean()
         if carrier is None:
             yield fb.Hologram(field + noise / 10 * random.normal(size=(SIDE, SIDE, 2)) @ [1, 1j])
@@ -86,6 +89,51 @@ def laboratory_scenes():
         uneven = 1 + 0.4 * gaussian_filter(random.normal(size=field.shape), 5)
         frame = abs(field + 7 * uneven * np.exp(2j * np.pi * turns - x**2 - y**2)) ** 2
         yield fb.Hologram(np.rint(frame + noise * np.sqrt(frame / 60) * random.normal(size=frame.shape)))
+
+
+def texture(grain):
+    """Noise of unit variance, smooth over `grain` samples."""
+    noise = gaussian_filter(random.normal(size=(SIDE, SIDE)), grain)
+    return noise / noise.std()
+
+
+def microscope_field(pupil):
+    """A round, grainy cell in nearly even light, as a phase microscope retrieves it."""
+    y, x = np.ix_(*[np.linspace(-0.5, 0.5, SIDE)] * 2)
+    thickness = np.sqrt(np.maximum(0, 1 - (x**2 + y**2) / 0.3**2 + 0.05 * texture(15)))
+    cell = np.exp(thickness * (-0.05 + 1j * (3 + 0.2 * texture(6) + 0.1 * texture(2))))
+    light = 1 + 0.02 * (texture(1) + 1j * texture(1)) + 0.02 * (texture(5) + 1j * texture(5))
+    field = propagated(cell * light, 20, pupil)
+    return fb.Hologram(field[16:-16, 24:-24])  # a cut field is not periodic
+
+
+def electron_frame(dose, carrier):
+    """A tip under a biprism's faint fringes. `dose` electrons fall on a pixel; the detector blurs them."""
+    y, x = np.ix_(*[np.arange(SIDE) - SIDE / 2] * 2)
+    thickness = np.sqrt(np.maximum(0, 20 * (x + 60) - (y - 0.3 * x) ** 2)) * (1 + 0.05 * texture(4))
+    wave = np.exp(thickness * (-0.02 + 0.08j) + 1j * np.arctan2(y, np.hypot(x + 60, 40)))
+    across = carrier[0] * y + carrier[1] * x
+    edge_fringes = 1 + 0.08 * np.cos(2 * np.pi * (across / np.hypot(*carrier) + SIDE) ** 2 / (80 * SIDE))
+    fringes = 1 + abs(wave) ** 2 + 0.5 * (wave * np.exp(2j * np.pi * across)).real
+    electrons = random.poisson(dose / 2 * edge_fringes * fringes).astype(float)
+    return fb.Hologram(np.rint(8 * gaussian_filter(electrons, 0.6) + 4 * texture(0)))
+
+
+def smooth_scene(defocus):
+    """Two flat cut-outs with no diffuser, one behind the other."""
+    field = 0
+    for name, corner, depth in (("horse", SIDE - 110, 1), ("text", SIDE - 10, 1.4)):
+        picture = resize(imread(PICTURES / f"{name}.png", as_gray=True), (120, 120))
+        cut_out = np.pad(picture < 0.8 * picture.mean(), (corner, 2 * SIDE - 120 - corner))
+        field = field + propagated(cut_out, depth * defocus, 1)
+    return fb.Hologram(field[SIDE // 2 : -SIDE // 2, SIDE // 2 : -SIDE // 2])
+
+
+def stand_ins():
+    """Kinds that the other scenes lack."""
+    yield from (microscope_field(0.12), microscope_field(0.3))
+    yield from (electron_frame(400, (0.11, -0.17)), electron_frame(60, (0.07, 0.05)))
+    yield from (smooth_scene(150), smooth_scene(600))
 
 
 def cases_of(hologram, distances=()):
@@ -276,12 +324,15 @@ def train(cases):
     return in_integers(both)._asdict() | tables_from(traced(cases, in_integers(both), tables))
 
 
-def all_cases(public):
+def all_cases():
     with tempfile.TemporaryDirectory() as folder:
-        holograms = [(hologram,) for hologram in (*computed_scenes(Path(folder)), *laboratory_scenes())]
-    holograms += [hologram_of(STUDY["holograms"][name], public) for name in TUNING]
+        holograms = [
+            (hologram,) for hologram in (*computed_scenes(Path(folder)), *laboratory_scenes(), *stand_ins())
+        ]
+    tuning = [STUDY["holograms"][name] for name in TUNING]
+    holograms += [hologram_of(entry, public=None) for entry in tuning if "synthetic" in entry]
     return [case for hologram in holograms for case in cases_of(*hologram)]
 
 
 if __name__ == "__main__":
-    np.savez_compressed(sys.argv[1], **train(all_cases(os.environ["FRINGEBENCH_PUBLIC_DATA"])))
+    np.savez_compressed(sys.argv[1], **train(all_cases()))

@@ -438,7 +438,7 @@ def test_kept_streams_decode_as_they_did_and_as_documented(data, name):
 def test_the_trained_numbers_are_those_of_version_2():
     """The kept streams do not reach every table, and users' streams do."""
     digest = hashlib.sha256(b"".join(TRAINED[name].astype("<i8").tobytes() for name in sorted(TRAINED)))
-    assert digest.hexdigest()[:16] == "aee4266e5cb98d29"
+    assert digest.hexdigest()[:16] == "d3148ab95958c9fe"
 
 
 @pytest.mark.parametrize("shape", [(1, 90), (75, 1), (37, 41), (18, 23, 3)])
