@@ -17,6 +17,7 @@ from studies import ROOT, TABLES_ONLY, Workbench, costly, counting_study, redate
 from fringebench.stages.planning import plan_study
 from fringebench.study.ledger import Ledger
 from fringebench.study.study import load_study
+from fringebench.support.images import read_png
 
 DAY = 86400
 ONE_POINT = {"encode": 1, "decode": 1, "score_view": 1}
@@ -157,7 +158,7 @@ def test_previews_keep_no_full_view_and_give_one_on_request(finished, tmp_path):
     wanted = ["views/dice/mine/hologram/fine/centre/0.004.png", "views/dice/reference/centre/0.004.png"]
     assert "encode" not in json.loads(bench.run("--json", "--", *wanted).stdout)["jobs"]
     for view in wanted:
-        assert (bench.results / view).read_bytes() == (finished.results / view).read_bytes()
+        assert np.array_equal(read_png(bench.results / view), read_png(finished.results / view))
 
 
 class History:

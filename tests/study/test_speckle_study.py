@@ -187,7 +187,7 @@ def test_both_phases_in_a_study_without_codecs(bench):
     assert "speckle_filter" not in bench.forecast()["jobs"]
     bench.run()
     plan = json.loads((bench.results / "speckle/phase-2/plan.json").read_text())
-    assert [entry.name for entry in plan["stimuli"]] == ["lee window=9", "fourier window=24"]
+    assert [entry["name"] for entry in plan["stimuli"]] == ["lee window=9", "fourier window=24"]
     assert len(VoteStore(votes / VOTES_FILE, read_plan(votes)).sessions()) == 3
 
 
