@@ -397,7 +397,7 @@ def _keep_one_timer() -> None:
             waiting.add(delay)
             threading.Timer(delay, wake).start()
 
-    JobScheduler._schedule_reevalutation = wake_later  # type: ignore[method-assign]
+    JobScheduler._schedule_reevalutation = wake_later
 
 
 @functools.cache
@@ -428,7 +428,7 @@ def _start_our_scripts_quickly() -> None:
             f"snakemake = pickle.loads({pickle.dumps(job, protocol=4)!r})\n"
         )
 
-    PythonScript.get_preamble = preamble  # type: ignore[method-assign]
+    PythonScript.get_preamble = preamble
 
 
 def _hand_on_what_is_shared() -> None:
