@@ -1,7 +1,9 @@
 """Results as users have kept them: folders of format 1 and 2, and a pack of format 1."""
 
 import json
+import os
 import shutil
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -16,6 +18,14 @@ GATHERING = {"speckle_sheet", "speckle_test", "speckle_table", "subjective_plan"
 def kept(tmp_path, sample):
     folder = shutil.copytree(sample, tmp_path / "kept", copy_function=shutil.copy)
     return Workbench(folder, yaml.safe_load((folder / "study.yaml").read_text()))
+
+
+@pytest.fixture
+def same_encoders(data):
+    """Another version of an outside encoder rightly reruns its jobs. CI has the pinned ones."""
+    made_with = json.loads((data / "results-1-all-stages/results/provenance.json").read_text())["versions"]
+    if any(version(name) != made_with[name] for name in ("pillow", "imageio-ffmpeg")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("the samples were coded with other encoders")
 
 
 @pytest.fixture
@@ -44,6 +54,7 @@ def test_the_stream_of_a_users_codec_decodes_with_its_study(every_stage, cli, tm
     )
 
 
+@pytest.mark.usefixtures("same_encoders")
 def test_every_costly_job_is_taken_over_even_under_a_new_name(every_stage):
     every_stage.study["codecs"]["renamed"] = every_stage.study["codecs"].pop("coarse")
     assert costly(every_stage.forecast()["jobs"]).keys() == GATHERING
@@ -53,6 +64,7 @@ def test_weights_that_format_1_did_not_record_are_named(every_stage):
     assert "'coarse' do not record step.npy" in every_stage.run("--dry-run").stderr
 
 
+@pytest.mark.usefixtures("same_encoders")
 def test_what_is_stale_or_damaged_is_not_taken_over(every_stage):
     every_stage.study["codecs"]["coarse"]["finest"] = 0.02
     (every_stage.results / "bitstreams/cell/hevc/hologram/3.fbh").write_bytes(b"")
@@ -64,6 +76,7 @@ def test_what_is_stale_or_damaged_is_not_taken_over(every_stage):
     assert (jobs["encode"], jobs["reference_view"], jobs["score_view"]) == (3, 1, 3)
 
 
+@pytest.mark.usefixtures("same_encoders")
 def test_it_can_be_packed_and_reused_as_it_is(bench, cli, tmp_path):
     assert cli("pack", bench.results, tmp_path / "old.zip", "--json").json["points"] == 1
     bench.results.rename(tmp_path / "old")
@@ -73,6 +86,7 @@ def test_it_can_be_packed_and_reused_as_it_is(bench, cli, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("same_encoders")
 def test_a_run_goes_on_in_it_and_the_old_columns_are_equal(every_stage):
     names = ("rate_distortion", "views", "speckle")
     before = {name: every_stage.table(name) for name in names}
