@@ -1,6 +1,5 @@
 """From a study's hologram or codec to its part of a job's settings, with the revisions that apply."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +11,18 @@ from fringebench.stages.benchmark.settings import SYNTHESIZE, Scene
 from fringebench.stages.settings import CodecSettings, HologramSettings
 from fringebench.study.codecs import StudyCodec, stream_label
 from fringebench.study.source import Source
-from fringebench.support.revisions import Change
+from fringebench.support.revisions import Change, last_change
 
 
 def scene_of(source: Source) -> Scene:
     assert source.scene
-    reader = _last(READER_CHANGES, source.files)
+    reader = last_change(READER_CHANGES, source.files)
     return Scene(source.origin, reader.revision if reader else None, *source.scene)
 
 
 def hologram_settings(source: Source) -> HologramSettings:
-    reader = _last(READER_CHANGES, source.files)
-    scene = _last(SYNTHESIZE.changes, scene_of(source)) if source.scene else None
+    reader = last_change(READER_CHANGES, source.files)
+    scene = last_change(SYNTHESIZE.changes, scene_of(source)) if source.scene else None
     return HologramSettings(
         source.origin,
         source.kind,
@@ -37,14 +36,15 @@ def hologram_settings(source: Source) -> HologramSettings:
 
 
 def codec_settings(entry: StudyCodec, source: Source, plane: str, lossless: bool) -> CodecSettings:
+    changes: dict[str, Change[Any]]
     if entry.codec:
         case = CodingCase(source.shape, source.kind, plane, lossless, entry.options)
         keys = (family_of(entry.codec), entry.traits["type"], *built_in_bases(entry.codec))
-        changes = {key: change for key in keys if (change := _last(CODEC_CHANGES.get(key, ()), case))}
+        changes = {key: change for key in keys if (change := last_change(CODEC_CHANGES.get(key, ()), case))}
     else:
         assert entry.delivery
-        change = _last(READER_CHANGES, [Path(file) for file in entry.delivery.checksums][1:])
-        changes = {"reader": change} if change else {}
+        reader = last_change(READER_CHANGES, [Path(file) for file in entry.delivery.checksums][1:])
+        changes = {"reader": reader} if reader else {}
     return CodecSettings(
         **entry.traits,
         revision={key: change.revision for key, change in changes.items()} or None,
@@ -56,7 +56,3 @@ def codec_settings(entry: StudyCodec, source: Source, plane: str, lossless: bool
         gpus=entry.resources.gpus,
         delivery=entry.delivery,
     )
-
-
-def _last(changes: Sequence[Change[Any]], case: Any) -> Change[Any] | None:
-    return next((change for change in reversed(changes) if change.applies(case)), None)

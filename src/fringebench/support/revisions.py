@@ -22,6 +22,12 @@ class Change(Generic[Case]):
     applies: Callable[[Case], bool] = lambda case: True
 
 
+def last_change(changes: Sequence[Change[Case]], case: Case) -> Change[Case] | None:
+    """The last change that applies to this case, if any does."""
+    return next((change for change in reversed(changes) if change.applies(case)), None)
+
+
 def revision_of(changes: Sequence[Change[Case]], case: Case) -> int:
-    """The number of the last change that applies to this case."""
-    return max((change.revision for change in changes if change.applies(case)), default=1)
+    """The number of that change, or 1."""
+    change = last_change(changes, case)
+    return change.revision if change else 1
